@@ -1,0 +1,18 @@
+"""NumPy types, and arrays that cannot be changed."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def read_only(array: _Array) -> _Array:
+    """Lock an array that the caller owns, and return it."""
+    array.flags.writeable = False
+    return array

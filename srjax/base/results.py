@@ -1,0 +1,92 @@
+"""What all results share: `to_dict()`, printing, and figures with meaningful digits."""
+
+import datetime
+import html
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+_Value = TypeVar("_Value")
+
+
+class Result(ABC):
+    """An immutable result that prints as text in a terminal and in a notebook."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Plain Python values, ready for JSON: what is not finite is None."""
+
+    @abstractmethod
+    def __str__(self) -> str: ...
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
+
+
+class Named(Mapping[str, _Value]):
+    """A read-only dictionary that, unlike `MappingProxyType`, can be pickled."""
+
+    def __init__(self, items: Any = ()) -> None:
+        self._items: dict[str, _Value] = dict(items)
+
+    def __getitem__(self, name: str) -> _Value:
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def plain(value: Any) -> Any:
+    """Turn results, arrays and containers into JSON's types, with None for what is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return value
+
+
+def record(**fields: Any) -> dict[str, Any]:
+    """A `to_dict()` result made from keyword arguments."""
+    return {name: plain(value) for name, value in fields.items()}
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """A number to a few significant digits, or a dash where there is none."""
+    if value is None or math.isnan(value):
+        return "-"
+    if 10 ** (digits - 1) <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
+
+
+def text_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    """Aligned columns: text to the left, numbers to the right."""
+    cells = [[cell if isinstance(cell, str) else figure(cell) for cell in row] for row in rows]
+    lines: list[list[str]] = [[] for _ in range(len(rows) + 1)]
+    for column, title in enumerate(header):
+        texts = [title, *(row[column] for row in cells)]
+        width = max(map(len, texts))
+        is_text = not all(text[:1] in "0123456789-" or text == "inf" for text in texts[1:])
+        for line, text in zip(lines, texts, strict=True):
+            line.append(text.ljust(width) if is_text else text.rjust(width))
+    return "\n".join("  ".join(line).rstrip() for line in lines)

@@ -1,0 +1,1 @@
+"""Immutable observations, the readers that make them, and the bundled data sets."""

@@ -1,0 +1,57 @@
+"""The link between a history's numbers and the calendar."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+
+from srjax.base.errors import DataError
+from srjax.base.results import figure
+
+When = float | str | dt.date
+_DAY = dt.timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What a time means. With a `start`, times are days since that moment."""
+
+    start: dt.datetime | None = None
+    unit: str | None = None
+
+    def time(self, when: When) -> float:
+        """A number or an ISO date as a time. A date with no time of day means that day's end."""
+        moment = _parse(when)
+        if isinstance(moment, float):
+            return moment
+        if self.start is None:
+            raise DataError(f"{when} is a date, but these data have no dates. Give a number.")
+        if not isinstance(moment, dt.datetime):
+            return (dt.datetime.combine(moment, dt.time()) - self.start) / _DAY + 1
+        if moment.tzinfo is not None:
+            moment = moment.astimezone(dt.UTC).replace(tzinfo=None)
+        return (moment - self.start) / _DAY
+
+    def date(self, time: float) -> dt.date | None:
+        """The day in which a time falls, or which it ends. None when there is no such day."""
+        if self.start is None or not math.isfinite(time):
+            return None
+        try:
+            return (self.start + time * _DAY - dt.timedelta(milliseconds=time > 0)).date()
+        except OverflowError:
+            return None
+
+    def label(self, time: float) -> str:
+        """A time for people to read: its date, or the number."""
+        date = self.date(time)
+        return date.isoformat() if date else figure(time, 5)
+
+
+def _parse(when: When) -> float | dt.date:
+    if isinstance(when, dt.date):
+        return when
+    for parse in (float, dt.date.fromisoformat, dt.datetime.fromisoformat):
+        try:
+            return parse(when)  # type: ignore[arg-type]
+        except (TypeError, ValueError):
+            continue
+    raise DataError(f"{when!r} is neither a number nor a date such as 2025-03-31.")

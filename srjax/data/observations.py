@@ -1,0 +1,273 @@
+"""The three kinds of observations."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srjax.base.arrays import Bools, Floats, Ints, read_only
+from srjax.base.errors import DataError
+from srjax.base.results import Result, record
+from srjax.data.clock import Clock
+
+_AS_LIFETIMES = 'If they are independent lifetimes, use kind="lifetimes" (--kind lifetimes).'
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where observations came from: a name, how they were read, and what their times mean."""
+
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    clock: Clock = Clock()  # noqa: RUF009 (frozen)
+
+
+_UNKNOWN_SOURCE = Source()
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class _Observations(Result):
+    kind: ClassVar[str]
+    failures: int
+    end: float
+    source: Source
+
+    @property
+    def clock(self) -> Clock:
+        """What the times mean."""
+        return self.source.clock
+
+    def _hold(self, **fields: Any) -> None:
+        self.__dict__.update(fields)
+
+    def _record(self, **fields: Any) -> dict[str, Any]:
+        return record(
+            kind=self.kind,
+            failures=self.failures,
+            end=self.end,
+            **fields,
+            name=self.source.name,
+            notes=self.source.notes,
+            start_date=self.clock.start,
+            end_date=self.clock.date(self.end),
+            unit=self.clock.unit,
+        )
+
+    def _cut_source(self, end: float) -> Source:
+        if not 0 < end <= self.end:
+            raise DataError(f"A cut must lie in (0, {self.end:g}]; got {end:g}.")
+        note = f"Cut at {self.clock.label(end)}."
+        return replace(self.source, notes=(*self.source.notes, note))
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class FailureTimes(_Observations):
+    """One history: the time of each failure since testing began, observed up to `end`.
+
+    >>> FailureTimes([3, 7, 12], end=20)
+    3 failure times, observed up to 20
+    """
+
+    kind: ClassVar[str] = "times"
+    times: Floats
+
+    def __init__(
+        self, times: ArrayLike, end: float | None = None, *, source: Source = _UNKNOWN_SOURCE
+    ) -> None:
+        values = _numbers(times, "Failure time")
+        _require(values >= 0, values, "Failure time", "is negative")
+        in_order = np.diff(values, prepend=0.0) >= 0
+        _require(in_order, values, "Failure time", "is before the one above it", _AS_LIFETIMES)
+        if end is None and not values.size:
+            raise DataError("There are no failures and no end of observation.")
+        last = float(values[-1]) if values.size else 0.0
+        until = last if end is None else source.clock.time(end)
+        if not 0 < until < np.inf:
+            raise DataError(f"Observation must end at a finite time after 0; got {until:g}.")
+        if until < last:
+            raise DataError(
+                f"The end of observation, {until:g}, is before the failure at {last:g}."
+            )
+        self._hold(times=values, failures=values.size, end=until, source=source)
+
+    def cut(self, end: float) -> "FailureTimes":
+        """The history as it was known at an earlier time."""
+        return FailureTimes(self.times[self.times <= end], end, source=self._cut_source(end))
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._record(times=self.times)
+
+    def __str__(self) -> str:
+        return f"{self.failures:,} failure times, observed up to {self.clock.label(self.end)}"
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class FailureCounts(_Observations):
+    """One history: the number of failures in each period. The first period starts at 0.
+
+    >>> FailureCounts(ends=[1, 2, 4], counts=[9, 7, 10])
+    26 failures in 3 periods, observed up to 4
+    """
+
+    kind: ClassVar[str] = "counts"
+    ends: Floats
+    counts: Ints
+
+    def __init__(
+        self, ends: ArrayLike, counts: ArrayLike, *, source: Source = _UNKNOWN_SOURCE
+    ) -> None:
+        edges, numbers = _numbers(ends, "Period end"), _numbers(counts, "Count")
+        if edges.size != numbers.size or not edges.size:
+            raise DataError(
+                f"Give one count for each period, and at least one period: "
+                f"got {edges.size} ends and {numbers.size} counts."
+            )
+        _require(np.diff(edges, prepend=0.0) > 0, edges, "Period end", "is not after its start")
+        whole = (numbers >= 0) & (numbers == np.floor(numbers)) & (numbers <= 1e12)
+        _require(whole, numbers, "Count", "is not a whole number from 0 to 1e12")
+        self._hold(
+            ends=edges,
+            counts=read_only(numbers.astype(np.int64)),
+            failures=int(numbers.sum()),
+            end=float(edges[-1]),
+            source=source,
+        )
+
+    @property
+    def starts(self) -> Floats:
+        """The start of each period."""
+        return np.concatenate([[0.0], self.ends[:-1]])
+
+    def cut(self, end: float) -> "FailureCounts":
+        """The periods that had ended by an earlier time."""
+        kept = self.ends <= end
+        return FailureCounts(self.ends[kept], self.counts[kept], source=self._cut_source(end))
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._record(ends=self.ends, counts=self.counts)
+
+    def __str__(self) -> str:
+        return (
+            f"{self.failures:,} failures in {self.ends.size:,} periods, "
+            f"observed up to {self.clock.label(self.end)}"
+        )
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Lifetimes(_Observations):
+    """An independent sample. Where `observed` is False, the unit was still working at that time.
+
+    Negative values are allowed, for the models that live on the whole line.
+
+    >>> Lifetimes([12, 25, 31, 40], observed=[True, True, True, False])
+    4 lifetimes, 1 of them censored
+    """
+
+    kind: ClassVar[str] = "lifetimes"
+    times: Floats
+    observed: Bools
+    upper: Floats
+    """A censored lifetime lies in (`times`, `upper`]. For an observed one the two are equal."""
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        observed: ArrayLike | None = None,
+        *,
+        source: Source = _UNKNOWN_SOURCE,
+    ) -> None:
+        values = _numbers(times, "Lifetime")
+        flags = np.ones(values.size) if observed is None else _numbers(observed, "Flag")
+        if flags.size != values.size:
+            raise DataError(f"Got {values.size} lifetimes but {flags.size} `observed` flags.")
+        _require((flags == 0) | (flags == 1), flags, "Flag", "is neither 0 (censored) nor 1")
+        self._hold_bounds(values, read_only(np.where(flags == 1, values, np.inf)), source)
+
+    @classmethod
+    def from_intervals(
+        cls, lower: ArrayLike, upper: ArrayLike, *, source: Source = _UNKNOWN_SOURCE
+    ) -> Self:
+        """Lifetimes known to lie in (lower, upper].
+
+        Equal bounds are an exact lifetime, `lower=-inf` is left censoring, and `upper=inf` is
+        right censoring.
+        """
+        low = _numbers(lower, "Lower bound", allow=-np.inf)
+        high = _numbers(upper, "Upper bound", allow=np.inf)
+        if low.size != high.size:
+            raise DataError(f"Got {low.size} lower bounds but {high.size} upper bounds.")
+        _require(low <= high, low, "Lower bound", "is above its upper bound")
+        _require(np.isfinite(low) | np.isfinite(high), low, "Lower bound", "has no upper bound")
+        sample = cls.__new__(cls)
+        sample._hold_bounds(low, high, source)
+        return sample
+
+    def _hold_bounds(self, lower: Floats, upper: Floats, source: Source) -> None:
+        if not lower.size:
+            raise DataError("There are no lifetimes.")
+        failed = np.isfinite(upper)
+        self._hold(
+            times=lower,
+            upper=upper,
+            observed=read_only(lower == upper),
+            failures=int(failed.sum()),
+            end=float(np.where(failed, upper, lower).max()),
+            source=source,
+        )
+
+    @property
+    def complete(self) -> bool:
+        """Whether every lifetime is known exactly."""
+        return bool(self.observed.all())
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._record(times=self.times, observed=self.observed, upper=self.upper)
+
+    def __str__(self) -> str:
+        censored = int((~self.observed).sum())
+        return f"{self.times.size:,} lifetimes" + f", {censored:,} of them censored" * (
+            censored > 0
+        )
+
+
+History = FailureTimes | FailureCounts
+Observations = FailureTimes | FailureCounts | Lifetimes
+
+
+def failures_by(history: History, times: ArrayLike) -> Floats:
+    """The failures seen up to each time. Within a period, its count is spread evenly."""
+    if isinstance(history, FailureTimes):
+        return np.asarray(np.searchsorted(history.times, np.asarray(times), "right"), dtype=float)
+    edges, totals = np.append(0.0, history.ends), np.append(0, history.counts.cumsum())
+    return np.asarray(np.interp(np.asarray(times, dtype=float), edges, totals))
+
+
+def require_history(data: object, purpose: str) -> History:
+    """Refuse anything but one history of failures."""
+    if isinstance(data, FailureTimes | FailureCounts):
+        return data
+    raise DataError(
+        f"{purpose} needs one history of failures (FailureTimes or FailureCounts), not "
+        f"{type(data).__name__}. srjax.read() makes one from a file, a frame or an array."
+    )
+
+
+def _numbers(values: ArrayLike, what: str, allow: float | None = None) -> Floats:
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind in "mMc":
+            raise TypeError(f"they are {given.dtype}; srjax.read() takes dates")
+        array = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise DataError(f"{what}s must be numbers: {error}.") from error
+    if array.ndim != 1:
+        raise DataError(f"{what}s must be a flat sequence; got an array of shape {array.shape}.")
+    _require(np.isfinite(array) | (array == allow), array, what, "is not a finite number")
+    return read_only(array)
+
+
+def _require(good: Bools, values: Floats, what: str, fault: str, advice: str = "") -> None:
+    if not good.all():
+        first = int(np.argmin(good))
+        raise DataError(f"{what} {first + 1} ({values[first]:g}) {fault}. {advice}".rstrip())

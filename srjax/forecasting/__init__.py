@@ -1,0 +1,1 @@
+"""Predictive distributions, release questions, the default forecaster and backtests."""
