@@ -1,0 +1,104 @@
+"""Future paths of the failure intensity, and the failures that each path leads one to expect."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from srjax.base.arrays import Floats, read_only
+
+REACH = 10.0
+"""How far paths are drawn after the end of observation, in lengths of the history."""
+
+KNOTS = read_only(
+    np.concatenate([[0, 0.0125, 0.025], np.arange(1, 20) / 20, np.geomspace(1, REACH, 16)])
+)
+"""Where paths are drawn, in the same unit. Between knots the log intensity is a straight line."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Paths:
+    """Independent, equally likely futures. It meets the `Scenarios` protocol.
+
+    After the last knot a falling path keeps its last slope, and any other stays level.
+    """
+
+    end: float
+    """The end of observation, and so the length of the history."""
+    levels: Floats
+    """The log failures per length of history, indexed [knot, path]."""
+    log_bursts: Floats
+    """The log of a factor with mean 1 on the failures that follow each knot, indexed alike."""
+    slopes: Floats
+    """The slope of the level after each knot, indexed alike."""
+    components: Mapping[str, float]
+    """The probability given to each part of the forecaster."""
+
+    @property
+    def weights(self) -> Floats:
+        """The probability of each path."""
+        paths = self.levels.shape[1]
+        return np.full(paths, 1 / paths)
+
+    @property
+    def factor_shape(self) -> float:
+        """Infinite: each path states its intensity in full."""
+        return np.inf
+
+    @property
+    def horizon(self) -> float:
+        """The time of the last knot."""
+        return self.end * (1 + REACH)
+
+    def log_intensity(self, at: Floats) -> Floats:
+        """The log mean failure intensity, without bursts, indexed [time, path]."""
+        ahead = self._ahead(at)
+        cell = _cell(ahead)
+        rise = _rise(self.slopes[cell], (ahead - KNOTS[cell])[:, None])
+        return np.asarray(self.levels[cell] + rise - np.log(self.end))
+
+    def log_expected(self, start: float, until: Floats) -> Floats:
+        """The log mean number of failures in (start, until], indexed [time, path]."""
+        first = self._ahead(np.array([start]))
+        # Lengths are taken before the change of unit, so that a very short one keeps its digits.
+        lengths = np.maximum(np.asarray(until, dtype=float) - start, 0) / self.end
+        later = KNOTS[(first < KNOTS) & (first + lengths.max(initial=0) > KNOTS)]
+        breaks, offsets = np.append(first, later), np.append(0, later - first)
+        # Summing forward from `start`, rather than subtracting two totals, keeps far tails exact.
+        whole = self._log_within_cell(breaks[:-1], np.diff(offsets))
+        nothing = np.full((1, whole.shape[1]), -np.inf)
+        before = np.logaddexp.accumulate(np.concatenate([nothing, whole]))
+        last = np.searchsorted(offsets, lengths, "right") - 1
+        rest = self._log_within_cell(breaks[last], lengths - offsets[last])
+        return np.asarray(np.logaddexp(before[last], rest))
+
+    def mcse(self, values: Floats) -> float:
+        """The Monte Carlo error of the mean of one value for each path."""
+        return float(np.std(values, ddof=1) / np.sqrt(np.size(values)))
+
+    def _ahead(self, times: Floats) -> Floats:
+        return np.maximum(np.asarray(times, dtype=float) - self.end, 0) / self.end
+
+    def _log_within_cell(self, starts: Floats, lengths: Floats) -> Floats:
+        cell = _cell(starts)
+        slopes = self.slopes[cell]
+        level = self.levels[cell] + slopes * (starts - KNOTS[cell])[:, None]
+        return np.asarray(level + self.log_bursts[cell] + log_integral(slopes, lengths[:, None]))
+
+
+def log_integral(slopes: Floats, lengths: Floats) -> Floats:
+    """The log of the integral of exp(slope * t) from 0 to a length, which may be 0 or inf."""
+    rise = _rise(slopes, lengths)
+    area = np.array(np.broadcast_to(lengths, rise.shape))
+    np.divide(-np.expm1(-np.abs(rise)), np.abs(slopes), out=area, where=rise != 0)
+    log_area = np.log(area, out=np.full(area.shape, -np.inf), where=area != 0)
+    return np.asarray(np.maximum(rise, 0) + log_area)
+
+
+def _rise(slopes: Floats, lengths: Floats) -> Floats:
+    """Slope times length, where a level path stays level for ever."""
+    return np.asarray(slopes * np.where(slopes == 0, 0.0, lengths))
+
+
+def _cell(ahead: Floats) -> np.typing.NDArray[np.intp]:
+    return np.searchsorted(KNOTS, ahead, "right") - 1
