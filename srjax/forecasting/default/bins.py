@@ -8,6 +8,8 @@ from srjax.base.arrays import Floats
 from srjax.data.observations import FailureTimes, History
 
 BINS = 20
+_NARROWEST = 1e-4
+"""A narrower bin joins a neighbour, so that a curve's share of it survives rounding."""
 
 
 class Bins(NamedTuple):
@@ -26,14 +28,14 @@ def bin_history(history: History) -> Bins:
         index = np.maximum(np.ceil(_in_bins(history.times, history.end)), 1).astype(int) - 1
         return Bins(np.linspace(0, 1, BINS + 1), np.bincount(index, minlength=BINS).astype(float))
     # Each bin closes at the end of a period: the one nearest to its ideal edge.
-    ideal = np.arange(1, BINS + 1)
+    ideal = np.arange(1, BINS)
     ends = _in_bins(history.ends, history.end)
     after = np.searchsorted(ends, ideal)
     before = np.maximum(after - 1, 0)
     earlier_is_nearer = np.round(2 * ideal - ends[before] - ends[after], 6) < 0
     last = np.unique(np.where(earlier_is_nearer, before, after))
-    last[-1] = ends.size - 1
-    last = last[ends[last] > 0]
+    room = np.minimum(np.diff(ends[last], prepend=0.0), BINS - ends[last])
+    last = np.append(last[np.round(room / BINS, 9) >= _NARROWEST], ends.size - 1)
     totals = np.cumsum(history.counts, dtype=float)[last]
     return Bins(np.append(0.0, history.ends[last] / history.end), np.diff(totals, prepend=0.0))
 

@@ -1,6 +1,12 @@
-"""A filter for a log intensity that wanders about a trend, seen through bursty counts."""
+"""A filter for a log intensity that swings about a trend, seen through bursty counts.
 
-from typing import NamedTuple
+The state is Gaussian: the trend's level, its slope in prior standard deviations, and the swing,
+an Ornstein-Uhlenbeck process. After each count the state is replaced by the Gaussian with the
+same mean and covariance (assumed-density filtering). The moments come from quadrature around the
+mode, so no grid limits the precision that many failures allow.
+"""
+
+from typing import Generic, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -10,70 +16,145 @@ from jax.scipy.special import gammaln
 from srjax.base.arrays import Floats
 from srjax.forecasting.default.bins import BINS, Bins
 
-LEVEL_SD = 3.0
-_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
+LEVEL_SD = 1.5
+"""The prior standard deviation of the trend's level in the middle of the history."""
+
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
+# These weights integrate f(x) itself, not f(x) times a normal density.
+_LOG_WEIGHTS = np.log(_WEIGHTS) + _NODES**2 / 2
+# Steps are at most 1, and a count of 1e12 is 28 from a count of 1.
+_NEWTON_STEPS = 40
+
+_Array = TypeVar("_Array", Floats, jax.Array)
 
 
-class Regimes(NamedTuple):
-    slope_mean: Floats
-    slope_sd: Floats
-    wander: Floats
-    burst: Floats
+class Regime(NamedTuple, Generic[_Array]):
+    """One way in which a history may behave or, with arrays, many. See `Settings`."""
+
+    trend_mean: _Array
+    trend_sd: _Array
+    swing: _Array
+    memory: _Array
+    burst: _Array
 
 
-def run_filter(bins: Bins, regimes: Regimes) -> tuple[Floats, ...]:
-    pad = (0, BINS - bins.counts.size)
+class Belief(NamedTuple, Generic[_Array]):
+    """The state's distribution, and the log probability of the counts that led to it."""
+
+    mean: _Array
+    covariance: _Array
+    log_evidence: _Array
+
+
+def expected_total(bins: Bins) -> float:
+    """The centre of the vague prior on a history's expected failures.
+
+    It follows the data, as the scale of a default prior does. The 2 keeps a history without
+    failures from being taken for one that cannot fail.
+    """
+    return float(bins.counts.sum() + 2)
+
+
+def run_filter(bins: Bins, regimes: Regime[Floats]) -> Belief[Floats]:
+    """The belief at the end of the history under each regime."""
+    padding = (0, BINS - bins.counts.size)
+    widths, counts = np.pad(np.diff(bins.edges), padding), np.pad(bins.counts, padding)
     with jax.enable_x64(True):
-        out = _filter(np.pad(np.diff(bins.edges), pad), np.pad(bins.counts, pad), regimes)
-        return tuple(np.asarray(part) for part in out)
+        beliefs = _filter_all(widths, counts, np.log(expected_total(bins)), regimes)
+        return Belief(*(np.asarray(part) for part in beliefs))
 
 
 @jax.jit
-def _filter(widths: jax.Array, counts: jax.Array, regimes: Regimes) -> tuple[jax.Array, ...]:
-    State = tuple[jax.Array, ...]
+def _filter_all(
+    widths: jax.Array, counts: jax.Array, level: jax.Array, regimes: Regime[jax.Array]
+) -> Belief[jax.Array]:
+    return jax.vmap(lambda regime: _filter(widths, counts, level, regime))(regimes)
 
-    def advance(state: State, time: jax.Array) -> State:
-        evidence, level, slope, vl, c, vs = state
-        vl = vl + 2 * time * c + time**2 * vs + regimes.wander**2 * time
-        return evidence, level + slope * time, slope, vl, c + time * vs, vs
 
-    def step(state: State, seen: tuple[jax.Array, jax.Array]) -> tuple[State, None]:
-        width, count = seen
-        evidence, level, slope, vl, c, vs = advance(state, width / 2)
-        w = jnp.where(width > 0, width, 1.0)
-        k = w / regimes.burst**2
-        shift = jnp.log(w / k)
+def _filter(
+    widths: jax.Array, counts: jax.Array, level: jax.Array, regime: Regime[jax.Array]
+) -> Belief[jax.Array]:
+    # The state holds the trend's level at time 1/2, so that only the swing changes with time.
+    prior = Belief(
+        mean=jnp.array([level, 0, 0]),
+        covariance=jnp.diag(jnp.array([LEVEL_SD, 1, regime.swing]) ** 2),
+        log_evidence=jnp.zeros(()),
+    )
+    middles = jnp.cumsum(widths) - widths / 2
+    gaps = jnp.diff(middles, append=1.0)
 
-        def newton(_: int, x: jax.Array) -> jax.Array:
-            p = jax.nn.sigmoid(x + shift)
-            move = (count - (count + k) * p - (x - level) / vl) / (
-                (count + k) * p * (1 - p) + 1 / vl
-            )
-            return x + move / jnp.maximum(1, jnp.abs(move))
+    def step(
+        belief: Belief[jax.Array], row: tuple[jax.Array, ...]
+    ) -> tuple[Belief[jax.Array], None]:
+        width, count, middle, gap = row
+        return _wait(_observe(belief, regime, width, count, middle), regime, gap), None
 
-        mode = jax.lax.fori_loop(0, 25, newton, level)
-        p = jax.nn.sigmoid(mode + shift)
-        sd = ((count + k) * p * (1 - p) + 1 / vl) ** -0.5
-        x = mode + sd * _NODES[:, None]
-        logs = count * (x + shift) - (count + k) * jax.nn.softplus(x + shift)
-        logs += (np.log(_NODE_WEIGHTS) + _NODES**2 / 2)[:, None] - (x - level) ** 2 / (2 * vl)
-        total = jax.nn.logsumexp(logs, 0)
-        q = jnp.exp(logs - total)
-        mean = (q * x).sum(0)
-        var = (q * (x - mean) ** 2).sum(0)
-        gain = c / vl
-        total += gammaln(count + k) - gammaln(k) + jnp.log(sd) - jnp.log(vl) / 2
-        new = (
-            evidence + total,
-            mean,
-            slope + gain * (mean - level),
-            var,
-            gain * var,
-            vs - gain**2 * (vl - var),
-        )
-        new = advance(new, width / 2)
-        return tuple(jnp.where(width > 0, a, b) for a, b in zip(new, state, strict=True)), None
+    return jax.lax.scan(step, prior, (widths, counts, middles, gaps))[0]
 
-    m, v = jnp.asarray(regimes.slope_mean), jnp.asarray(regimes.slope_sd) ** 2
-    start: State = (0 * m, jnp.log(counts.sum() + 1) - m / 2, m, LEVEL_SD**2 + v / 4, -v / 2, v)
-    return jax.lax.scan(step, start, (widths, counts))[0]
+
+def _wait(
+    belief: Belief[jax.Array], regime: Regime[jax.Array], time: jax.Array
+) -> Belief[jax.Array]:
+    is_swing = np.array([0.0, 0.0, 1.0])
+    kept = jnp.exp(-is_swing * time / regime.memory)
+    fresh = -(regime.swing**2) * jnp.expm1(-2 * time / regime.memory) * np.diag(is_swing)
+    covariance = belief.covariance * jnp.outer(kept, kept) + fresh
+    return Belief(belief.mean * kept, covariance, belief.log_evidence)
+
+
+def _observe(
+    belief: Belief[jax.Array],
+    regime: Regime[jax.Array],
+    width: jax.Array,
+    count: jax.Array,
+    middle: jax.Array,
+) -> Belief[jax.Array]:
+    loading = jnp.array([1, regime.trend_sd * (middle - 0.5), 1])
+    link = (belief.covariance * loading).sum(axis=1)
+    variance = (link * loading).sum()
+    mean = (belief.mean * loading).sum() + regime.trend_mean * (middle - 0.5)
+    # A padding bin has no width. It is worked through with a harmless one, and then ignored.
+    real = width > 0
+    shift, new_variance, log_probability = _update_level(
+        mean, variance, count, jnp.where(real, width, 1.0), regime.burst
+    )
+    gain = jnp.where(real, link / variance, 0.0)
+    return Belief(
+        mean=belief.mean + gain * shift,
+        covariance=belief.covariance - jnp.outer(gain, gain) * (variance - new_variance),
+        log_evidence=belief.log_evidence + jnp.where(real, log_probability, 0.0),
+    )
+
+
+def _update_level(
+    mean: jax.Array, variance: jax.Array, count: jax.Array, width: jax.Array, burst: jax.Array
+) -> tuple[jax.Array, jax.Array, jax.Array]:
+    """A normal log intensity meets a negative binomial count.
+
+    Returns the change in its mean, its new variance, and the log probability of the count.
+    """
+    shape = width / burst**2
+    prior_log_odds = mean + 2 * jnp.log(burst)
+
+    def slope_and_curvature(shift: jax.Array) -> tuple[jax.Array, jax.Array]:
+        p = jax.nn.sigmoid(prior_log_odds + shift)
+        slope = count * (1 - p) - shape * p - shift / variance
+        return slope, (count + shape) * p * (1 - p) + 1 / variance
+
+    def newton(_: int, shift: jax.Array) -> jax.Array:
+        slope, curvature = slope_and_curvature(shift)
+        return shift + slope / jnp.maximum(curvature, jnp.abs(slope))
+
+    mode = jax.lax.fori_loop(0, _NEWTON_STEPS, newton, jnp.zeros_like(mean))
+    spread = jax.lax.rsqrt(slope_and_curvature(mode)[1])
+    shifts = mode + spread * _NODES
+    log_odds = prior_log_odds + shifts
+    log_terms = _LOG_WEIGHTS - shifts**2 / (2 * variance)
+    log_terms -= count * jax.nn.softplus(-log_odds) + shape * jax.nn.softplus(log_odds)
+    peak = log_terms.max()
+    terms = jnp.exp(log_terms - peak)
+    total = terms.sum()
+    shift = (terms * shifts).sum() / total
+    log_choose = gammaln(count + shape) - gammaln(shape) - gammaln(count + 1)
+    log_probability = log_choose + peak + jnp.log(total * spread / jnp.sqrt(2 * np.pi * variance))
+    return shift, (terms * (shifts - shift) ** 2).sum() / total, log_probability

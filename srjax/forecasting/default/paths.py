@@ -1,38 +1,62 @@
 """Future paths of the failure intensity, and the failures that each path leads one to expect."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from srjax.base.arrays import Floats, read_only
 
 REACH = 10.0
-"""How far paths are drawn after the end of observation, in lengths of the history."""
+"""How far release questions search after the end of observation, in lengths of the history."""
 
 KNOTS = read_only(
-    np.concatenate([[0, 0.0125, 0.025], np.arange(1, 20) / 20, np.geomspace(1, REACH, 16)])
+    np.concatenate(
+        [
+            [0, 0.0125, 0.025],
+            np.arange(1, 20) / 20,
+            np.geomspace(1, REACH, 16),
+            np.geomspace(1.5 * REACH, 100 * REACH, 6),
+        ]
+    )
 )
 """Where paths are drawn, in the same unit. Between knots the log intensity is a straight line."""
+
+MOST_RISE = float(np.log(10))
+"""No trend or curve is followed beyond ten times its intensity at the end of observation."""
+
+
+class Draws(NamedTuple):
+    """Paths from one part of the forecaster. The last axis counts the paths."""
+
+    levels: Floats
+    """The log failures per length of history at each knot."""
+    log_bursts: Floats
+    """The log of a factor with mean 1 on the failures that follow each knot."""
+    final_slopes: Floats
+    """The slope of the level after the last knot: at most 0."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Paths:
-    """Independent, equally likely futures. It meets the `Scenarios` protocol.
-
-    After the last knot a falling path keeps its last slope, and any other stays level.
-    """
+    """Independent, equally likely futures. It meets the `Scenarios` protocol."""
 
     end: float
     """The end of observation, and so the length of the history."""
     levels: Floats
-    """The log failures per length of history, indexed [knot, path]."""
     log_bursts: Floats
-    """The log of a factor with mean 1 on the failures that follow each knot, indexed alike."""
     slopes: Floats
-    """The slope of the level after each knot, indexed alike."""
+    """The slope of the level after each knot. All three arrays are indexed [knot, path]."""
     components: Mapping[str, float]
     """The probability given to each part of the forecaster."""
+
+    @classmethod
+    def join(cls, end: float, parts: Sequence[Draws], components: Mapping[str, float]) -> Self:
+        """Put the paths of several parts side by side."""
+        levels, log_bursts, final = (np.concatenate(x, axis=-1) for x in zip(*parts, strict=True))
+        slopes = np.vstack([np.diff(levels, axis=0) / np.diff(KNOTS)[:, None], final])
+        return cls(end, read_only(levels), read_only(log_bursts), read_only(slopes), components)
 
     @property
     def weights(self) -> Floats:
@@ -47,7 +71,7 @@ class Paths:
 
     @property
     def horizon(self) -> float:
-        """The time of the last knot."""
+        """The time up to which release questions search by default."""
         return self.end * (1 + REACH)
 
     def log_intensity(self, at: Floats) -> Floats:
@@ -83,10 +107,10 @@ class Paths:
         cell = _cell(starts)
         slopes = self.slopes[cell]
         level = self.levels[cell] + slopes * (starts - KNOTS[cell])[:, None]
-        return np.asarray(level + self.log_bursts[cell] + log_integral(slopes, lengths[:, None]))
+        return np.asarray(level + self.log_bursts[cell] + _log_integral(slopes, lengths[:, None]))
 
 
-def log_integral(slopes: Floats, lengths: Floats) -> Floats:
+def _log_integral(slopes: Floats, lengths: Floats) -> Floats:
     """The log of the integral of exp(slope * t) from 0 to a length, which may be 0 or inf."""
     rise = _rise(slopes, lengths)
     area = np.array(np.broadcast_to(lengths, rise.shape))
