@@ -1,0 +1,86 @@
+"""The choices that override the readers' guesses."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from srjax.base.errors import DataError, unknown_name
+from srjax.data.clock import When
+
+KINDS = ("times", "counts", "lifetimes")
+LAYOUTS = ("times", "intervals", "counts", "cumulative", "widths", "dates", "bounds")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+
+class Condition(NamedTuple):
+    """One `--where`: a column's cell must, or must not, hold a value."""
+
+    column: str
+    value: str
+    wanted: bool
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `read`, checked."""
+
+    kind: str | None
+    end: When | None
+    start: When | None
+    sheet: str | int | None
+    layout: str | None
+    columns: tuple[str, ...]
+    conditions: tuple[Condition, ...]
+    clock: str | None
+    keep_all: bool
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
+
+    def __post_init__(self) -> None:
+        for flag, value, known in (
+            ("--kind", self.kind, KINDS),
+            ("--layout", self.layout, LAYOUTS),
+            ("--date-order", self.date_order, DATE_ORDERS),
+        ):
+            if value is not None and value not in known:
+                raise unknown_name(flag, value, known)
+        if self.decimal not in (None, ".", ","):
+            raise DataError(f"--decimal must be '.' or ','; got {self.decimal!r}.")
+        for flag, when in (("--start", self.start), ("--end", self.end)):
+            if not isinstance(when, str | dt.date | None) and not hasattr(when, "__float__"):
+                raise DataError(f"{flag} must be a number or a date; got {when!r}.")
+
+    @property
+    def named_columns(self) -> list[str]:
+        """Names that the header is expected to hold."""
+        names = [column.split("=", 1)[-1] for column in self.columns]
+        return [*names, self.clock] if self.clock else names
+
+
+def parse_columns(column: str | Sequence[str] | None) -> tuple[str, ...]:
+    """`--column` as a tuple of `NAME` or `ROLE=NAME`."""
+    if isinstance(column, Mapping):
+        return tuple(f"{role}={name}" for role, name in column.items())
+    return tuple(map(str, _several(column)))
+
+
+def parse_conditions(where: Mapping[str, Any] | Sequence[str] | None) -> tuple[Condition, ...]:
+    """`--where` as a tuple of conditions."""
+    if isinstance(where, Mapping):
+        pairs = [(str(name), str(v)) for name, values in where.items() for v in _several(values)]
+    else:
+        pairs = []
+        for text in map(str, _several(where)):
+            name, equals, value = text.partition("=")
+            if not equals or not name.strip("! "):
+                raise DataError(f"--where takes COLUMN=VALUE or COLUMN!=VALUE; got {text!r}.")
+            pairs.append((name, value))
+    return tuple(Condition(n.removesuffix("!").strip(), v, not n.endswith("!")) for n, v in pairs)
+
+
+def _several(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]

@@ -1,0 +1,110 @@
+"""A table of raw cells, the rows still kept, and the account of how it was read."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from srjax.base.arrays import Bools, Floats, Ints
+from srjax.base.errors import DataError
+from srjax.data.words import key, listed, quoted
+
+# A float is a number that its source typed as one, so it has no decimal mark to be guessed.
+Cell = str | float
+
+
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell is empty or only spaces."""
+    return isinstance(cell, str) and not cell.strip()
+
+
+def as_text(cell: Cell) -> str:
+    """A cell as people see it."""
+    return cell.strip() if isinstance(cell, str) else f"{cell:.15g}"
+
+
+@dataclass
+class Table:
+    """Cells by column. Rows are left out or reordered through `kept`, so their numbers survive."""
+
+    header: list[str]
+    columns: list[list[Cell]]
+    row_numbers: Sequence[int]
+    place: Callable[[int], str] = "row {}".format
+    has_header: bool = True
+    separator: str | None = None
+    remarks: list[str] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    kept: Ints = field(init=False)
+
+    def __post_init__(self) -> None:
+        if not self.row_numbers or not self.columns:
+            raise DataError("There is a header but no rows." if self.header else "It is empty.")
+        self.kept = np.arange(len(self.row_numbers))
+
+    def __len__(self) -> int:
+        return self.kept.size
+
+    def cells(self, column: int) -> list[Cell]:
+        """A column's cells in the rows kept."""
+        return list(map(self.columns[column].__getitem__, self.kept.tolist()))
+
+    def cell(self, row: int, column: int) -> Cell:
+        """One cell; `row` counts among the rows kept."""
+        return self.columns[column][int(self.kept[row])]
+
+    def sample(self, column: int, size: int = 25) -> list[Cell]:
+        """A column's first filled cells."""
+        filled = (cell for cell in self.columns[column] if not is_blank(cell))
+        return [cell for _, cell in zip(range(size), filled, strict=False)]
+
+    def name(self, column: int) -> str:
+        """A column's name for a message."""
+        return f"column {quoted(self.header[column]) if self.header[column] else column + 1}"
+
+    def find(self, name: str, flag: str) -> list[int]:
+        """The columns of a name, or the one at a position counted from 1."""
+        spellings: tuple[Callable[[str], str], ...] = (str.strip, key)
+        for spelling in spellings:
+            wanted = spelling(name)
+            if wanted and (
+                found := [i for i, h in enumerate(self.header) if spelling(h) == wanted]
+            ):
+                return found
+        if name in map(str, range(1, len(self.header) + 1)):
+            return [int(name) - 1]
+        raise DataError(f"{flag}: there is no column {quoted(name)}. {self.offer()}")
+
+    def offer(self) -> str:
+        """A sentence that lists the columns."""
+        if self.has_header:
+            return f"The columns are {listed(self.header)}."
+        return f"There is no header, so the columns go by number: 1 to {len(self.header)}."
+
+    def leave_out(self, rows: Bools, reason: str) -> None:
+        """Drop rows, and count them under a reason."""
+        if rows.any():
+            self.left_out[reason] += int(rows.sum())
+            self.kept = self.kept[~rows]
+
+    def reverse(self) -> None:
+        """Put the rows of a table that lists the newest first in the order of time."""
+        self.kept = self.kept[::-1]
+        self.remarks.append("newest first")
+
+    def error(self, row: int, column: int, fault: str) -> DataError:
+        """The error for one cell, with its place and its text."""
+        cell, place = self.cell(row, column), self.place(self.row_numbers[self.kept[row]])
+        subject = "the cell is empty, so it" if is_blank(cell) else quoted(cell)
+        return DataError(f"In {place}, {self.name(column)}: {subject} {fault}")
+
+    def require(self, good: Bools, column: int, fault: str) -> None:
+        """Refuse the first row that is not good."""
+        if not good.all():
+            raise self.error(int(np.argmin(good)), column, fault)
+
+
+def falls_throughout(values: Floats) -> bool:
+    """Whether values run from the newest to the oldest."""
+    return values.size > 1 and values[0] > values[-1] and bool((np.diff(values) <= 0).all())
