@@ -14,7 +14,7 @@ from srjax.base.arrays import Floats
 from srjax.forecasting.default.bins import Bins
 from srjax.forecasting.default.families import Family
 from srjax.forecasting.default.filtering import expected_total
-from srjax.forecasting.default.paths import KNOTS, MOST_RISE, Draws
+from srjax.forecasting.default.paths import KNOTS, Draws, restrain
 
 TOTAL_SHAPE = 0.5
 """The shape of the gamma prior on the expected failures: about as vague as the filter's prior."""
@@ -48,9 +48,9 @@ class Curve:
         log_totals = np.log(rng.standard_gamma(self.total_shape, paths) / self.total_rate)
         log_scale = log_totals - self.family.log_masses(np.array([[0.0], [1.0]]), *parameters)
         levels = log_scale + self.family.log_intensity(1 + KNOTS[:, None], *parameters)
-        levels = np.minimum(levels, levels[0] + MOST_RISE)
         last_slope = (levels[-1] - levels[-2]) / (KNOTS[-1] - KNOTS[-2])
         final_slopes = np.minimum(last_slope, 0) if self.family.finite else np.zeros(paths)
+        levels, final_slopes = restrain(levels, final_slopes, rng)
         return Draws(levels, np.zeros_like(levels), final_slopes)
 
 

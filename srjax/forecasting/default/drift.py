@@ -7,13 +7,14 @@ import numpy as np
 from srjax.base.arrays import Bools, Floats, Ints
 from srjax.forecasting.default.bins import Bins
 from srjax.forecasting.default.filtering import Belief, Regime, run_filter
-from srjax.forecasting.default.paths import KNOTS, MOST_RISE, Draws
+from srjax.forecasting.default.paths import KNOTS, Draws, restrain
 from srjax.forecasting.default.settings import Settings
 
-# No trend, the usual one, or nearly any. Means are multiples of `Settings.trend`.
-_TREND_MEANS = np.array([0.0, 1.0, 1.0])
-_TREND_SDS = np.array([0.0, 0.5, 3.0])
-_TREND_PRIOR = np.array([0.2, 0.7, 0.1])
+# No trend, the usual one, one that bends, or nearly any. Means are multiples of `Settings.trend`.
+_TREND_MEANS = np.array([0.0, 1.0, 1.0, 1.0])
+_TREND_SDS = np.array([0.0, 0.5, 1.5, 4.0])
+_BEND_SDS = np.array([0.0, 0.0, 1.5, 1.5])
+_TREND_PRIOR = np.array([0.2, 0.69, 0.1, 0.01])
 # Multiples of the usual swing, and of the usual burst. The long lower tail lets a large, calm
 # history have narrow intervals although it follows none of the curves.
 _SIZES = 2.0 ** np.array([-6, -4, -2, -1, 0, 1, 2])
@@ -38,11 +39,15 @@ class Drift:
         """One future for each entry of `chosen`, which indexes the regimes."""
         regime = Regime(*(field[chosen] for field in self.regimes))
         roots = np.linalg.cholesky(self.beliefs.covariance)[chosen]
-        noise = np.einsum("pij,pj->pi", roots, rng.standard_normal((chosen.size, 3)))
-        middle, standard_slope, swing = (self.beliefs.mean[chosen] + noise).T
-        slope = regime.trend_mean + regime.trend_sd * standard_slope
-        levels = middle + slope / 2 + _trends(slope) + _swings(swing, regime, rng)
-        return Draws(levels, _log_bursts(regime.burst, rng), np.minimum(slope, 0))
+        noise = np.einsum("pij,pj->pi", roots, rng.standard_normal((chosen.size, 4)))
+        middle, standard_slope, standard_bend, swing = (self.beliefs.mean[chosen] + noise).T
+        bend = regime.bend_sd * standard_bend
+        # From here on the trend is written as a power of time times an exponential.
+        slope = regime.trend_mean + regime.trend_sd * standard_slope - 2 * bend
+        now = middle + slope / 2 + bend * np.log(2)
+        trends, final_slopes = restrain(_trends(slope, bend), np.minimum(slope, 0), rng)
+        levels = now + trends + _swings(swing, regime, rng)
+        return Draws(levels, _log_bursts(regime.burst, rng), final_slopes)
 
 
 def fit_drift(bins: Bins, settings: Settings) -> Drift:
@@ -51,6 +56,7 @@ def fit_drift(bins: Bins, settings: Settings) -> Drift:
     regimes = Regime(
         trend_mean=settings.trend * _TREND_MEANS[trend],
         trend_sd=_TREND_SDS[trend],
+        bend_sd=_BEND_SDS[trend],
         swing=settings.swing * _SIZES[swing],
         memory=np.full(trend.size, float(settings.memory)),
         burst=settings.burst * _SIZES[burst],
@@ -60,10 +66,11 @@ def fit_drift(bins: Bins, settings: Settings) -> Drift:
     return Drift(regimes, beliefs, np.log(prior) + beliefs.log_evidence)
 
 
-def _trends(slope: Floats) -> Floats:
-    """A fall goes on. A rise levels off, having at most repeated what the history showed."""
+def _trends(slope: Floats, bend: Floats) -> Floats:
+    """The change in each trend. A fall goes on, and exponential growth levels off."""
     ahead = KNOTS[:, None]
-    return np.minimum(slope * np.where(slope > 0, ahead / (1 + ahead), ahead), MOST_RISE)
+    fading = (slope + bend) * ahead / (1 + ahead)
+    return np.asarray(np.where(slope > 0, fading, slope * ahead + bend * np.log1p(ahead)))
 
 
 def _swings(now: Floats, regime: Regime[Floats], rng: np.random.Generator) -> Floats:

@@ -69,6 +69,15 @@ FAMILIES = {
         log_sds=(1.0, 0.5),
         finite=True,
     ),
+    "log-logistic": Family(
+        _from_hazard(lambda t, odds, shape: np.log1p(odds * t**shape)),
+        lambda t, odds, shape: (
+            np.log(odds * shape * t ** (shape - 1)) - 2 * np.log1p(odds * t**shape)
+        ),
+        medians=(3.0, 1.5),
+        log_sds=(1.5, 0.5),
+        finite=True,
+    ),
     "inflection-s": Family(
         _inflection_masses,
         lambda t, rate, odds: np.log(rate) - rate * t - 2 * np.log1p(odds * np.exp(-rate * t)),

@@ -1,9 +1,13 @@
 """A filter for a log intensity that swings about a trend, seen through bursty counts.
 
-The state is Gaussian: the trend's level, its slope in prior standard deviations, and the swing,
-an Ornstein-Uhlenbeck process. After each count the state is replaced by the Gaussian with the
-same mean and covariance (assumed-density filtering). The moments come from quadrature around the
-mode, so no grid limits the precision that many failures allow.
+The state is Gaussian: the trend's level, its slope and bend in prior standard deviations, and the
+swing, an Ornstein-Uhlenbeck process. At time t the log intensity is
+
+    level + slope (t - 1/2) + bend (log 2t - 2t + 1) + swing(t).
+
+After each count the state is replaced by the Gaussian with the same mean and covariance
+(assumed-density filtering). The moments come from quadrature around the mode, so no grid limits
+the precision that many failures allow.
 """
 
 from typing import Generic, NamedTuple, TypeVar
@@ -14,6 +18,7 @@ import numpy as np
 from jax.scipy.special import gammaln
 
 from srjax.base.arrays import Floats
+from srjax.base.programs import program
 from srjax.forecasting.default.bins import BINS, Bins
 
 LEVEL_SD = 1.5
@@ -33,6 +38,7 @@ class Regime(NamedTuple, Generic[_Array]):
 
     trend_mean: _Array
     trend_sd: _Array
+    bend_sd: _Array
     swing: _Array
     memory: _Array
     burst: _Array
@@ -59,12 +65,10 @@ def run_filter(bins: Bins, regimes: Regime[Floats]) -> Belief[Floats]:
     """The belief at the end of the history under each regime."""
     padding = (0, BINS - bins.counts.size)
     widths, counts = np.pad(np.diff(bins.edges), padding), np.pad(bins.counts, padding)
-    with jax.enable_x64(True):
-        beliefs = _filter_all(widths, counts, np.log(expected_total(bins)), regimes)
-        return Belief(*(np.asarray(part) for part in beliefs))
+    return Belief(*_filter_all(widths, counts, np.log(expected_total(bins)), regimes))
 
 
-@jax.jit
+@program()
 def _filter_all(
     widths: jax.Array, counts: jax.Array, level: jax.Array, regimes: Regime[jax.Array]
 ) -> Belief[jax.Array]:
@@ -76,8 +80,8 @@ def _filter(
 ) -> Belief[jax.Array]:
     # The state holds the trend's level at time 1/2, so that only the swing changes with time.
     prior = Belief(
-        mean=jnp.array([level, 0, 0]),
-        covariance=jnp.diag(jnp.array([LEVEL_SD, 1, regime.swing]) ** 2),
+        mean=jnp.array([level, 0, 0, 0]),
+        covariance=jnp.diag(jnp.array([LEVEL_SD, 1, 1, regime.swing]) ** 2),
         log_evidence=jnp.zeros(()),
     )
     middles = jnp.cumsum(widths) - widths / 2
@@ -95,7 +99,7 @@ def _filter(
 def _wait(
     belief: Belief[jax.Array], regime: Regime[jax.Array], time: jax.Array
 ) -> Belief[jax.Array]:
-    is_swing = np.array([0.0, 0.0, 1.0])
+    is_swing = np.array([0.0, 0.0, 0.0, 1.0])
     kept = jnp.exp(-is_swing * time / regime.memory)
     fresh = -(regime.swing**2) * jnp.expm1(-2 * time / regime.memory) * np.diag(is_swing)
     covariance = belief.covariance * jnp.outer(kept, kept) + fresh
@@ -109,7 +113,8 @@ def _observe(
     count: jax.Array,
     middle: jax.Array,
 ) -> Belief[jax.Array]:
-    loading = jnp.array([1, regime.trend_sd * (middle - 0.5), 1])
+    hump = jnp.log(2 * middle) - 2 * middle + 1
+    loading = jnp.array([1, regime.trend_sd * (middle - 0.5), regime.bend_sd * hump, 1])
     link = (belief.covariance * loading).sum(axis=1)
     variance = (link * loading).sum()
     mean = (belief.mean * loading).sum() + regime.trend_mean * (middle - 0.5)

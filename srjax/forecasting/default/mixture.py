@@ -15,7 +15,7 @@ from srjax.forecasting.default.paths import Paths
 from srjax.forecasting.default.settings import Settings
 
 PATHS = 4096
-_CONSTANT_SHARE = 0.25
+_CONSTANT_SHARE = 1 / 3
 """The prior probability that a smooth history has a constant rate."""
 
 

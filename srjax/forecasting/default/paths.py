@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from srjax.base.arrays import Floats, read_only
+from srjax.base.arrays import Floats, Ints, read_only
 
 REACH = 10.0
 """How far release questions search after the end of observation, in lengths of the history."""
@@ -23,8 +23,8 @@ KNOTS = read_only(
 )
 """Where paths are drawn, in the same unit. Between knots the log intensity is a straight line."""
 
-MOST_RISE = float(np.log(10))
-"""No trend or curve is followed beyond ten times its intensity at the end of observation."""
+_MOST_RISE = np.log(10)
+_NEVER_TURNS = 0.25
 
 
 class Draws(NamedTuple):
@@ -101,13 +101,26 @@ class Paths:
         return float(np.std(values, ddof=1) / np.sqrt(np.size(values)))
 
     def _ahead(self, times: Floats) -> Floats:
-        return np.maximum(np.asarray(times, dtype=float) - self.end, 0) / self.end
+        return np.asarray(np.maximum(np.asarray(times, dtype=float) - self.end, 0) / self.end)
 
     def _log_within_cell(self, starts: Floats, lengths: Floats) -> Floats:
         cell = _cell(starts)
         slopes = self.slopes[cell]
         level = self.levels[cell] + slopes * (starts - KNOTS[cell])[:, None]
         return np.asarray(level + self.log_bursts[cell] + _log_integral(slopes, lengths[:, None]))
+
+
+def restrain(
+    levels: Floats, final_slopes: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Limit the trust put in trends that are still rising when observation ends.
+
+    None is followed beyond ten times its present intensity. And a quarter of them stay at their
+    peak: a formula that must turn down is no evidence that this history will.
+    """
+    stays = (levels[1] > levels[0]) & (rng.random(final_slopes.size) < _NEVER_TURNS)
+    levels = np.where(stays, np.maximum.accumulate(levels), levels)
+    return np.minimum(levels, levels[0] + _MOST_RISE), np.where(stays, 0.0, final_slopes)
 
 
 def _log_integral(slopes: Floats, lengths: Floats) -> Floats:
@@ -124,5 +137,5 @@ def _rise(slopes: Floats, lengths: Floats) -> Floats:
     return np.asarray(slopes * np.where(slopes == 0, 0.0, lengths))
 
 
-def _cell(ahead: Floats) -> np.typing.NDArray[np.intp]:
+def _cell(ahead: Floats) -> Ints:
     return np.searchsorted(KNOTS, ahead, "right") - 1

@@ -11,11 +11,11 @@ class Settings(NamedTuple):
 
     trend: float = -1.0
     """The usual change in log intensity over the history."""
-    swing: float = 0.6
+    swing: float = 0.45
     """The usual standard deviation of the log intensity about its trend."""
-    memory: float = 0.4
+    memory: float = 0.3
     """The time in which a swing dies down by a factor of e."""
-    burst: float = 0.1
+    burst: float = 0.07
     """The usual coefficient of variation that bursts add to the failures of the whole history."""
     smooth_share: float = 0.2
     """The probability that the history follows one smooth curve, with no swings or bursts."""
