@@ -45,7 +45,7 @@ class Drift:
         # From here on the trend is written as a power of time times an exponential.
         slope = regime.trend_mean + regime.trend_sd * standard_slope - 2 * bend
         now = middle + slope / 2 + bend * np.log(2)
-        trends, final_slopes = restrain(_trends(slope, bend), np.minimum(slope, 0), rng)
+        trends, final_slopes = restrain(_trends(slope, bend, rng), np.minimum(slope, 0), rng)
         levels = now + trends + _swings(swing, regime, rng)
         return Draws(levels, _log_bursts(regime.burst, rng), final_slopes)
 
@@ -66,10 +66,11 @@ def fit_drift(bins: Bins, settings: Settings) -> Drift:
     return Drift(regimes, beliefs, np.log(prior) + beliefs.log_evidence)
 
 
-def _trends(slope: Floats, bend: Floats) -> Floats:
+def _trends(slope: Floats, bend: Floats, rng: np.random.Generator) -> Floats:
     """The change in each trend. A fall goes on, and exponential growth levels off."""
     ahead = KNOTS[:, None]
-    fading = (slope + bend) * ahead / (1 + ahead)
+    # Nothing in the history says how soon: about one length of it, give or take a factor of e.
+    fading = (slope + bend) * ahead / (1 + ahead / rng.lognormal(size=slope.size))
     return np.asarray(np.where(slope > 0, fading, slope * ahead + bend * np.log1p(ahead)))
 
 

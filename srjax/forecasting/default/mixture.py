@@ -15,11 +15,12 @@ from srjax.forecasting.default.paths import Paths
 from srjax.forecasting.default.settings import Settings
 
 PATHS = 4096
+_TUNED = Settings()
 _CONSTANT_SHARE = 1 / 3
 """The prior probability that a smooth history has a constant rate."""
 
 
-def default_scenarios(history: History, seed: int) -> Paths:
+def default_scenarios(history: History, seed: int, settings: Settings = _TUNED) -> Paths:
     """Possible futures of one history.
 
     Their `components` give the probability of `drift` (swings and bursts about a trend), `steady`
@@ -31,7 +32,7 @@ def default_scenarios(history: History, seed: int) -> Paths:
     True
     """
     rng = np.random.default_rng(check_seed(seed))
-    bins, settings = bin_history(history), Settings()
+    bins = bin_history(history)
     return mix(history.end, fit_drift(bins, settings), fit_curves(bins), settings, PATHS, rng)
 
 

@@ -23,7 +23,7 @@ KNOTS = read_only(
 )
 """Where paths are drawn, in the same unit. Between knots the log intensity is a straight line."""
 
-_MOST_RISE = np.log(10)
+_MOST_RISE = np.log([5, 50])
 _NEVER_TURNS = 0.25
 
 
@@ -84,16 +84,14 @@ class Paths:
     def log_expected(self, start: float, until: Floats) -> Floats:
         """The log mean number of failures in (start, until], indexed [time, path]."""
         first = self._ahead(np.array([start]))
-        # Lengths are taken before the change of unit, so that a very short one keeps its digits.
-        lengths = np.maximum(np.asarray(until, dtype=float) - start, 0) / self.end
-        later = KNOTS[(first < KNOTS) & (first + lengths.max(initial=0) > KNOTS)]
-        breaks, offsets = np.append(first, later), np.append(0, later - first)
+        ends = np.maximum(self._ahead(until), first)
+        breaks = np.append(first, KNOTS[(first < KNOTS) & (ends.max(initial=0) > KNOTS)])
         # Summing forward from `start`, rather than subtracting two totals, keeps far tails exact.
-        whole = self._log_within_cell(breaks[:-1], np.diff(offsets))
+        whole = self._log_within_cell(breaks[:-1], np.diff(breaks))
         nothing = np.full((1, whole.shape[1]), -np.inf)
         before = np.logaddexp.accumulate(np.concatenate([nothing, whole]))
-        last = np.searchsorted(offsets, lengths, "right") - 1
-        rest = self._log_within_cell(breaks[last], lengths - offsets[last])
+        last = np.searchsorted(breaks, ends, "right") - 1
+        rest = self._log_within_cell(breaks[last], ends - breaks[last])
         return np.asarray(np.logaddexp(before[last], rest))
 
     def mcse(self, values: Floats) -> float:
@@ -115,12 +113,14 @@ def restrain(
 ) -> tuple[Floats, Floats]:
     """Limit the trust put in trends that are still rising when observation ends.
 
-    None is followed beyond ten times its present intensity. And a quarter of them stay at their
-    peak: a formula that must turn down is no evidence that this history will.
+    Each meets a ceiling at 5 to 50 times its present intensity: a fixed one would look like
+    knowledge. And a quarter of them stay at their peak: a formula that must turn down is no
+    evidence that this history will.
     """
     stays = (levels[1] > levels[0]) & (rng.random(final_slopes.size) < _NEVER_TURNS)
     levels = np.where(stays, np.maximum.accumulate(levels), levels)
-    return np.minimum(levels, levels[0] + _MOST_RISE), np.where(stays, 0.0, final_slopes)
+    ceiling = levels[0] + rng.uniform(*_MOST_RISE, size=final_slopes.size)
+    return np.minimum(levels, ceiling), np.where(stays, 0.0, final_slopes)
 
 
 def _log_integral(slopes: Floats, lengths: Floats) -> Floats:

@@ -9,13 +9,13 @@ class Settings(NamedTuple):
     The defaults are the choice of `experiments/forecast_tuning.py`.
     """
 
-    trend: float = -1.0
+    trend: float = -0.7
     """The usual change in log intensity over the history."""
-    swing: float = 0.45
+    swing: float = 0.3
     """The usual standard deviation of the log intensity about its trend."""
-    memory: float = 0.3
+    memory: float = 0.4
     """The time in which a swing dies down by a factor of e."""
-    burst: float = 0.07
+    burst: float = 0.1
     """The usual coefficient of variation that bursts add to the failures of the whole history."""
-    smooth_share: float = 0.2
+    smooth_share: float = 0.15
     """The probability that the history follows one smooth curve, with no swings or bursts."""
