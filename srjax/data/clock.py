@@ -36,7 +36,7 @@ class Clock:
         if self.start is None or not math.isfinite(time):
             return None
         try:
-            return (self.start + time * _DAY - dt.timedelta(milliseconds=time > 0)).date()
+            return (self.start + time * _DAY - dt.timedelta(milliseconds=int(time > 0))).date()
         except OverflowError:
             return None
 

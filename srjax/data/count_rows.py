@@ -82,6 +82,16 @@ def numbering_origin(table: Table, column: int, ends: Floats, counts: Floats) ->
     return origin
 
 
+def stated_origin(table: Table, column: int, ends: Floats, mark: str) -> float:
+    """The first period's start, once the others are seen to follow on without a break."""
+    starts = read_lengths(table, column, mark)
+    # Days 1 to 7 and 8 to 14 follow on as well as 0 to 7 and 7 to 14 do.
+    inclusive = float(starts.size > 1 and starts[1] == ends[0] + 1)
+    follows = np.append(True, np.isclose(starts[1:] - inclusive, ends[:-1]))
+    table.require(follows, column, "is not where the period before it ends.")
+    return float(starts[0] - inclusive)
+
+
 def indicated_failures(table: Table, column: int, mark: str) -> Floats:
     """Rsrat's `indicator`: 1 where a failure came at the very end of the row's period."""
     return read_flags(table, column, mark).astype(float)

@@ -29,7 +29,6 @@ class Dates(NamedTuple):
     seconds: Floats
     has_times: bool
     names_periods: bool = False
-    order: str | None = None
 
 
 def holds_dates(table: Table, column: int) -> bool:
@@ -86,17 +85,17 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
     names_periods = any(day.is_period for day in days)
 
     if not any(time.seconds for time in times):
-        return Dates(midnights, False, names_periods, order)
+        return Dates(midnights, False, names_periods)
     if "" in time_codes:
         table.remarks.append("some dates have no time of day, so none is used")
-        return Dates(midnights, False, names_periods, order)
+        return Dates(midnights, False, names_periods)
     zoned = np.array([time.offset is not None for time in times])[time_of]
     fault = "differs from the rows above: either all dates or none must name a time zone."
     table.require(zoned == zoned[0], column, fault)
     if zoned[0]:
         table.remarks.append("in UTC")
     since_midnight = np.array([time.seconds - (time.offset or 0) for time in times])
-    return Dates(midnights + since_midnight[time_of], True, names_periods, order)
+    return Dates(midnights + since_midnight[time_of], True, names_periods)
 
 
 def parse_moment(when: When, flag: str, order: str | None) -> float | dt.date:

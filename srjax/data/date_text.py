@@ -91,7 +91,7 @@ def parse_day(text: str) -> Day:
         return Day({})
     if months and len(numbers) < 3:
         return _with_month_name(str(months[-1]), numbers)  # "mar." may also be a leading Tuesday.
-    if len(numbers) == 2 and not re.search("[.,]", text):
+    if len(numbers) == 2 and re.search(r"\d[-/]\d", text):
         month, year = sorted(numbers, key=len)
         return Day(_valid(fixed=(year, month, "1")) if len(year) == 4 else {}, True)
     if len(numbers) != 3:

@@ -30,9 +30,9 @@ def report_times(
     """
     if dates.names_periods:
         raise table.error(0, column, "names a month or a week, but a report needs its day.")
-    clock = _clock(options, dates, dates.seconds.min() // DAY * DAY)
+    clock = _clock(options, dates.seconds.min() // DAY * DAY)
     times = _days(dates.seconds, clock) + (not dates.has_times)
-    end = _end(options, dates, clock)
+    end = _end(options, clock)
     early = times < 0 if dates.has_times else times <= 0
     table.leave_out(early, "before --start")
     times = times[~early]
@@ -65,18 +65,18 @@ def dated_periods(
     counts = np.asarray(np.bincount(period_of, read_counts(table, columns, mark)), dtype=float)
     if days.size < len(table):
         table.remarks.append("rows of one day are added up")
-    is_running_total = "count" not in columns
-    closes = headers.says_period_end(table.header[columns["date"]]) or is_running_total
-    edges, period = _period_edges(table, days, closes and not dates.names_periods, is_running_total)
-    if is_running_total:  # Nothing is known of how failures fell between two readings.
+    closes = headers.says_period_end(table.header[columns["date"]]) or "count" not in columns
+    closes &= not dates.names_periods
+    edges, period = _period_edges(table, days, closes)
+    if closes or "count" not in columns:  # Each row covers all the time since the one before.
         edges = np.append(edges[0], edges[period + 1])
     else:
         if period.size < edges.size - 1:
             table.remarks.append(f"{edges.size - 1 - period.size:,} periods with no row count as 0")
         counts = np.asarray(np.bincount(period, counts), dtype=float)
-    clock = _clock(options, dates, edges[0] * DAY)
-    bounds, end = _days(edges * DAY, clock), _end(options, dates, clock)
-    if bounds[0] > 0 and not is_running_total:
+    clock = _clock(options, edges[0] * DAY)
+    bounds, end = _days(edges * DAY, clock), _end(options, clock)
+    if bounds[0] > 0 and not closes:
         bounds, counts = np.append(0.0, bounds), np.append(0.0, counts)
     inside = (bounds[1:] > 0) & (bounds[1:] <= (np.inf if end is None else end))
     if not inside.any():
@@ -93,9 +93,7 @@ def dated_periods(
     return ends, counts, clock
 
 
-def _period_edges(
-    table: Table, days: Floats, closes: bool, is_running_total: bool
-) -> tuple[Floats, Ints]:
+def _period_edges(table: Table, days: Floats, closes: bool) -> tuple[Floats, Ints]:
     """The edges of evenly spaced periods, in days since 1970, and the period of each date."""
     for shift in (0, 1):  # the first days of months, or the last
         dates = (days + shift).astype(np.int64).astype("datetime64[D]")
@@ -111,33 +109,33 @@ def _period_edges(
     step = int(np.gcd.reduce(gaps)) if gaps.size else 1
     if gaps.size and gaps.min() > step:
         step = 1
-        if not is_running_total:
+        if not closes:
             warn(
                 "The dates are unevenly spaced, so each count is taken as that one day's. If it "
-                "covers all the days since the row before, give the periods' ends as numbers."
+                "covers all the days since the row before, name the column `end`."
             )
     if step > 1:
         table.remarks.append(f"each date {'ends' if closes else 'starts'} a period of {step} days")
     edges = np.arange(days[0], days[-1] + step + 1, step) + (1 - step) * closes
-    if is_running_total and gaps.size and gaps.min() > step:
+    if closes and gaps.size and gaps.min() > step:
         edges[0] = edges[1] - gaps[0]
         table.remarks.append("the first period is taken to be as long as the second (see --start)")
     return edges.astype(float), ((days - days[0]) // step).astype(np.int64)
 
 
-def _clock(options: Options, dates: Dates, default_seconds: float) -> Clock:
+def _clock(options: Options, default_seconds: float) -> Clock:
     if options.start is None:
         return calendar_clock(EPOCH + dt.timedelta(seconds=float(default_seconds)))
-    start = parse_moment(options.start, "--start", dates.order)
+    start = parse_moment(options.start, "--start", options.date_order)
     if not isinstance(start, dt.date):
         raise DataError(f"These data have dates, so --start must be a date; got {start:g}.")
     return calendar_clock(start)
 
 
-def _end(options: Options, dates: Dates, clock: Clock) -> float | None:
+def _end(options: Options, clock: Clock) -> float | None:
     if options.end is None:
         return None
-    return clock.time(parse_moment(options.end, "--end", dates.order))
+    return clock.time(parse_moment(options.end, "--end", options.date_order))
 
 
 def _seconds(clock: Clock) -> float:

@@ -77,7 +77,7 @@ def drop_unlabelled_total(table: Table, columns: Mapping[str, int], mark: str) -
     # A numbering or a label that stops short of the last row also sets it apart.
     if blank or (is_blank(table.cell(-1, 0)) and "" not in map(as_text, table.cells(0)[:-1])):
         table.leave_out(np.arange(len(table)) == len(table) - 1, "totals")
-    elif terms >= 3:
+    elif terms >= 3 and not _goes_on(table, set(columns.values())):
         doubt = table.error(
             -1,
             next(iter(rest.values())),
@@ -86,6 +86,17 @@ def drop_unlabelled_total(table: Table, columns: Mapping[str, int], mark: str) -
         if terms >= 5:  # With fewer terms it may well be chance.
             raise doubt
         warn(str(doubt))
+
+
+def _goes_on(table: Table, used: set[int]) -> bool:
+    """Whether another column continues into the last row, as a numbering or a name does."""
+    for column in set(range(len(table.header))) - used:
+        before, last = (table.cell(row, column) for row in (-2, -1))
+        if not is_blank(last) and last == before:
+            return True
+        if to_number(last, ".") - to_number(before, ".") in (1, -1):
+            return True
+    return False
 
 
 def _holds(value: str) -> Callable[[str], bool]:

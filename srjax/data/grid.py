@@ -59,7 +59,7 @@ def find_header(head: Sequence[Row], named: Sequence[str]) -> int | None:
             ):
                 break
             widest_data = max(widest_data, len(texts))
-        elif (best == position - 1 and _is_under_header(texts, best_score[1])) or (
+        elif (best == position - 1 and _is_under_header(texts, len(head[position - 1][1]))) or (
             widest_data and not score[0] and len(texts) <= widest_data
         ):
             continue
@@ -82,15 +82,21 @@ def tabulate(
         return Table([""], [values], range(1, len(values) + 1), "value {}".format, False)
     if position is None:
         header, body = [""] * max(len(cells) for _, cells in head), head
+        above = head[0][0] - 1
     else:
         header, body = [as_text(cell) for cell in head[position][1]], head[position + 1 :]
-        if body and _is_under_header(filled(body[0][1]), len(filled(header))):
-            for column, unit in enumerate(map(as_text, body.pop(0)[1][: len(header)])):
+        above = head[position][0]
+        if body and _is_under_header(filled(body[0][1]), len(header)):
+            above, units = body.pop(0)
+            for column, unit in enumerate(map(as_text, units[: len(header)])):
                 header[column] += f" ({unit.strip('()[]')})" if headers.unit_of(unit) else ""
     numbers, columns = _by_column(chain(body, rows), len(header), place, separator)
     used = [i for i, name in enumerate(header) if name or not all(map(is_blank, columns[i]))]
     header, columns = [header[i] for i in used], [columns[i] for i in used]
     table = Table(header, columns, numbers, place, position is not None, separator)
+    # In a single column, an empty row may be a missing value.
+    if empty := numbers[-1] - above - len(numbers):
+        table.left_out["empty"] = empty
     if position:
         table.remarks.append(f"header in {place(head[position][0])}")
     return table
@@ -98,10 +104,10 @@ def tabulate(
 
 def trim_summaries(table: Table) -> None:
     """Leave out labelled totals and footnotes at the table's ends."""
-    while len(table) > 1 and (reason := _summary(table, -1, -2)):
-        table.leave_out(np.arange(len(table)) == len(table) - 1, reason)
-        if table.left_out.total() >= HEAD_ROWS:
+    for _ in range(min(HEAD_ROWS, len(table) - 1)):
+        if not (reason := _summary(table, -1, -2)):
             break
+        table.leave_out(np.arange(len(table)) == len(table) - 1, reason)
     if len(table) > 1 and _summary(table, 0, 1) == "totals":
         table.leave_out(np.arange(len(table)) == 0, "totals")
 
@@ -141,9 +147,10 @@ def _summary(table: Table, row: int, neighbour: int) -> str | None:
     texts = filled(cells)
     if not texts or any(map(is_date, texts)):
         return None
+    typical = len(table) // 2 if row == 0 else (len(table) - 1) // 2
     for column, cell in enumerate(cells):
         label = [word for word in words(as_text(cell)) if not word.isdigit()]
-        if label and is_value(table.cell(neighbour, column)):
+        if label and is_value(table.cell(typical, column)):
             if label[0] in _SUMMARIES or "".join(label) in _SUMMARIES:
                 return "totals"
         elif cell is texts[0] and "".join(label) in _TOTALS:

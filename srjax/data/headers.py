@@ -22,12 +22,13 @@ _EVERYDAY = {
     "time": keys("lifetime, lifetimes, life, TTF, timestamp, elapsed, Ausfallzeit, Zeitpunkt"),
     "interval": keys("intervals, IFT, intervalle, intervalo, Intervall, Abstand"),
     "end": keys("ends, end time, period end, end of period, fin, Ende"),
+    "start": keys("start, begin, start time, period start, début, inicio, Beginn"),
     "width": keys("width, widths, length, period length, duration, durée, duración, Dauer"),
     "event": keys("observed, failed"),
     "censored": keys("censored, censor, is censored, right censored, suspended"),
     "lower": keys("lower bound, left"),
     "upper": keys("upper bound, right"),
-    "number": keys("no, nr, index, row, Unnamed: 0"),
+    "number": keys("no, nr, num, index, row, Unnamed: 0"),
     "id": keys(
         "id, iid, key, number, issue key, issue id, issue number, bug id, defect id, ticket,"
         "ticket id, work item id, clé, clé de ticket, ID de ticket, clave, clave de incidencia,"
@@ -77,7 +78,7 @@ _TIME = keys("time, times, temps, tiempo, Zeit, elapsed, FT")
 _FAILURES = keys(
     "failures, bugs, defects, faults, errors, issues, crashes, incidents, tickets, problems,"
     "anomalies, bogues, défauts, défaillances, erreurs, pannes, fallos, fallas, errores,"
-    "defectos, incidencias, Fehler, Ausfälle, Defekte, Fehleranzahl"
+    "defectos, incidencias, Fehler, Ausfälle, Ausfällen, Fehlern, Defekte, Fehleranzahl"
 )
 _FAILURE = keys("failure, bug, defect, fault, error, issue, défaillance, panne, fallo, Ausfall")
 _COUNT = keys("count, counts, FC, frequency, Anzahl, cantidad, nombre, nb, n, num, number, no")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.base.errors import DataError
+from srjax.base.errors import DataError, warn
 from srjax.data import count_rows, dated_rows, headers
 from srjax.data.clock import Clock
 from srjax.data.date_cells import parse_moment, read_dates
@@ -51,6 +51,8 @@ def draft_history(table: Table, plan: Plan, mark: str, options: Options) -> Draf
         counts = counts + at_end
     if "period" in columns and not isinstance(_start(options), float):
         origin = count_rows.numbering_origin(table, columns["period"], ends, counts)
+    elif "start" in columns:
+        origin = count_rows.stated_origin(table, columns["start"], ends, mark)
     elif "end" in columns and ends[0] == 0 and counts[0] and options.start is None:
         raise table.error(
             0,
@@ -144,6 +146,11 @@ def _within_window(table: Table, draft: Draft, options: Options, origin: float) 
         when = parse_moment(options.end, "--end", options.date_order)
         end = when - origin if isinstance(when, float) else clock.time(when)
     times, counts = draft.times - origin, draft.counts
+    if start is None and times.size > 2 and 0 < times[-1] - times[0] < times[0] / 20:
+        warn(
+            f"The rows begin at {times[0]:g}, far from 0 for their span. If testing did not begin "
+            "at 0, give --start."
+        )
     early = times < 0 if counts is None else (times <= 0) & (origin > 0)
     if early.any():
         if counts is not None and times[early][-1] < 0:

@@ -11,7 +11,7 @@ from srjax.data.frames import table_from_columns, table_from_object, to_cell
 from srjax.data.table import Cell, Table
 
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|-?[\d.]+(?:[eE][-+]?\d+)?\s*(?:,|\]\s*\Z)))')
-_BETWEEN_DOCUMENTS = re.compile(r"\s*")
+_BETWEEN_DOCUMENTS = re.compile(r"(?:\s+|//[^\r\n]*)*+")  # spaces and lines of comment
 _LISTS = ("issues", "bugs", "items", "value", "workItems", "nodes", "edges", "results", "data")
 _TOTALS = ("total", "total_count", "totalCount", "total_matches")
 _NESTED_FIELDS = ("node", "fields", "_links")
@@ -19,7 +19,8 @@ _NESTED_FIELDS = ("node", "fields", "_links")
 
 def looks_like_json(text: str) -> bool:
     """Whether text starts as JSON does, and not as a title in brackets."""
-    return bool(_START.match(text))
+    gap = _BETWEEN_DOCUMENTS.match(text)
+    return bool(_START.match(text, gap.end() if gap else 0))
 
 
 def read_json(text: str) -> Table:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srjax.base.errors import DataError, warn
-from srjax.data import headers
+from srjax.data import doubts, headers
 from srjax.data.number_cells import decimal_mark, holds_numbers, read_numbers, rough_numbers
 from srjax.data.options import Options
 from srjax.data.roles import MAIN_ROLE, Roles
@@ -13,6 +13,7 @@ from srjax.data.table import Table
 from srjax.data.words import key, listed
 
 COUNTED = ("counts", "cumulative", "widths")
+_BARE_ROLES = ("bare", "unknown", "elapsed", "period", "width", "end")
 
 
 class Plan(NamedTuple):
@@ -41,8 +42,11 @@ def plan(table: Table, roles: Roles, options: Options) -> Plan:
     statuses = [c for c in roles.all("status", "indicator") if holds_numbers(table, c)]
     if options.kind == "lifetimes":
         statuses = roles.all("status", "indicator")
+    statuses += [c for c in roles.all("number") if doubts.holds_flags(table, c)]  # "failure"
     if statuses and not roles.first("event", "censored"):
         roles.assign("event", statuses[0])
+    if not options.layout and not roles.chosen:
+        doubts.check_failure_rows(table, roles, columns[main], options)
     return Plan(layout, columns | _present(roles, roles.first("event", "censored") or "event"))
 
 
@@ -52,6 +56,8 @@ def _guess_layout(table: Table, roles: Roles, options: Options) -> str:
         return "bounds"
     if "bare" in roles:
         return _bare_layout(table, roles, options)
+    if not options.kind:
+        doubts.settle_plain_cumulative(table, roles)
     is_export = "date" in roles and bool(roles.first(*headers.REPORT_ROLES))
     if roles.first("count", "cumulative", "total") and not _lists_failures(table, roles):
         if is_export and not roles.chosen & {"count", "cumulative"} and "end" not in roles:
@@ -59,6 +65,7 @@ def _guess_layout(table: Table, roles: Roles, options: Options) -> str:
                 "Is each row one report (--layout dates), or a count of failures (--layout "
                 f"counts)? The columns suggest both. {table.offer()}"
             )
+        doubts.check_dated_counts(table, roles)
         return _count_layout(table, roles)
     if "indicator" in roles and "time" in roles and not is_sample:
         return "widths"
@@ -68,7 +75,9 @@ def _guess_layout(table: Table, roles: Roles, options: Options) -> str:
     if timed and not (is_export and not headers.is_formal(table.header[timed[0]])):
         return "times" if timed[0] in roles.all("time") else "intervals"
     if "date" in roles:
-        _check_date_guess(table, roles)
+        if options.kind == "counts" and len(table.header) == 2 and roles.unnamed_numbers():
+            return "counts"
+        doubts.check_dated_reports(table, roles)
         return "dates"
     if "later date" in roles:
         names = listed([table.header[column] for column in roles.all("later date")])
@@ -129,13 +138,14 @@ def _count_columns(table: Table, roles: Roles, options: Options, layout: str) ->
     order = ("time", "date", "period") if formal_time else ("date", "period", "time")
     match axis := roles.first("end", *order, "width", "interval", "elapsed") or "":
         case "":
-            _check_no_hidden_axis(table, roles, options)
+            doubts.check_equal_periods(table, roles, options)
         case "date" | "period" | "width":
             columns[axis] = roles.one(axis)
         case "interval":
             columns[_interval_role(table, roles.one(axis))] = roles.one(axis)
         case _:
             columns["end"] = roles.one(axis)
+            columns |= _present(roles, "start") if axis == "end" else {}
     return columns
 
 
@@ -152,36 +162,6 @@ def _interval_role(table: Table, column: int) -> str:
     return "width"
 
 
-def _check_no_hidden_axis(table: Table, roles: Roles, options: Options) -> None:
-    """Rows are taken for equal periods only if no column of unknown name may tell otherwise."""
-    rising = [c for c in roles.unnamed_numbers() if (np.diff(rough_numbers(table, c)) > 0).all()]
-    suspects = roles.all("later date") + (rising if len(table) > 3 else [])
-    if suspects and not options.clock:
-        warn(
-            f"The rows are taken as equal periods in the order given. If {table.name(suspects[0])} "
-            "tells their times, name it with --column end=NAME or --column date=NAME."
-        )
-
-
-def _check_date_guess(table: Table, roles: Roles) -> None:
-    column = roles.one("date")
-    is_unnamed = headers.date_rank(table.header[column]) == 3 and "date" not in roles.chosen
-    if is_unnamed and roles.first("status", "resolution", "issue type", "later date"):
-        raise DataError(
-            f"There is no creation date. If {table.name(column)} tells when failures were seen, "
-            "name it with --column date=NAME."
-        )
-    others = roles.unnamed_numbers()
-    if others and not roles.first("id", "number", *headers.REPORT_ROLES):
-        cells = table.cells(column)
-        has_times = any(":" in str(cell) and "00:00" not in str(cell) for cell in cells[:50])
-        if not has_times and len(set(cells)) == len(cells):
-            raise DataError(
-                f"Each date appears once, beside the numbers of {table.name(others[0])}. If those "
-                "count failures, give --column count=NAME; if each row is one, --layout dates."
-            )
-
-
 def _bare_candidates(table: Table, roles: Roles) -> list[int]:
     if "bare" in roles or len(table.header) == 1:
         return roles.all("bare") or [0]
@@ -192,7 +172,7 @@ def _bare_layout(table: Table, roles: Roles, options: Options) -> str:
     candidates = _bare_candidates(table, roles)
     if options.kind == "counts":
         return "counts"
-    if len(candidates) != 1 or candidates[0] in roles.all("id", "number", *headers.REPORT_ROLES):
+    if len(candidates) != 1 or candidates[0] not in roles.all(*_BARE_ROLES):
         commas = " If 4,79 is one number, give --decimal ," * (
             not table.has_header and table.separator == ","
         )
@@ -208,7 +188,9 @@ def _bare_layout(table: Table, roles: Roles, options: Options) -> str:
     steps = np.diff(values)
     # One slip in a column of times must not turn them into gaps.
     slips = min(int((steps < 0).sum()), int((steps > 0).sum()))
-    if slips <= steps.size // 8 and values.min() >= 0:
+    # "Days" may be gaps, but "day" is more likely when each failure was seen.
+    says_when = column in roles.all("period") and not key(table.header[column]).endswith("s")
+    if (slips <= steps.size // 8 or says_when) and values.min() >= 0:
         if options.kind == "times":
             return "times"
         raise DataError(

@@ -5,7 +5,7 @@ from collections import defaultdict
 from srjax.base.errors import DataError, unknown_name
 from srjax.data import headers
 from srjax.data.date_cells import holds_dates, holds_serial_dates, holds_times_of_day
-from srjax.data.number_cells import holds_numbers
+from srjax.data.number_cells import holds_numbers, is_number
 from srjax.data.options import Options
 from srjax.data.table import Table
 from srjax.data.words import key, listed
@@ -96,8 +96,11 @@ class Roles:
             # "Reported" may also head a column of names; then a real date column outranks it.
             is_dated = any(c.isdigit() for cell in table.sample(column) for c in str(cell))
             return "date" if is_dated else "unknown"
-        if role in ("count", "number", "total") and not is_numeric and not headers.is_formal(name):
-            return "title"  # "Bug" or "Fehler" above descriptions
+        if role in ("count", "number", "total") and not headers.is_formal(name):
+            sample = table.sample(column)
+            is_text = not any(map(is_number, sample)) and any(str(c)[0].isalpha() for c in sample)
+            if is_text or (not sample and len(table.header) > 2):
+                return "title"  # "Bug" or "Fehler" above descriptions
         if not name and column == 0 and table.has_header:
             return "number"  # the row names that R and pandas write
         return role or "unknown"

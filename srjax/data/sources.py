@@ -89,7 +89,12 @@ def _from_text(raw: bytes, options: Options) -> Table:
     text = strip_code_fence(text)
     if text[:100].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<rss", "<table")):
         raise DataError("It is XML or HTML. Export the data as CSV or JSON.")
-    table = read_json(text) if looks_like_json(text) else read_delimited(text, options)
+    try:
+        table = read_json(text) if looks_like_json(text) else read_delimited(text, options)
+    except DataError as error:
+        if not guessed:
+            raise
+        raise DataError(f"{error} The text was taken for {guessed}; see --encoding.") from error
     if guessed:
         table.remarks.append(f"text in {guessed}")
     return table

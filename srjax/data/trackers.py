@@ -32,7 +32,9 @@ _UNSETTLED = keys(
     "no se corregirá, no se hará, no se puede reproducir, incompleta, wird nicht behoben,"
     "wird nicht gemacht, nicht reproduzierbar, unvollständig"
 )
-_BUG = keys("bug, bugs, defect, defects, bogue, anomalie, défaut, error, defecto, fallo, Fehler")
+_BUG = keys(
+    "bug, bugs, defect, defects, bogue, anomalie, défaut, error, errores, defecto, fallo, Fehler"
+)
 _FAILURE = _BUG | keys(
     "failure, fault, crash, regression, incident, problem, problème, incidente, problema, Störung"
 )

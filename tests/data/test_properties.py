@@ -1,0 +1,175 @@
+"""A known history survives any way of saving it, and no input escapes as another exception."""
+
+import csv
+import datetime as dt
+import io
+import itertools
+import json
+import warnings
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from srjax.base.errors import DataError, SrjaxWarning
+from srjax.data.reading import LAYOUTS, read
+
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=200)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("forms") / "input"
+
+
+@st.composite
+def saved(draw, columns):
+    """The bytes of a file that holds some columns, the first of which shows their order."""
+    rows = list(zip(*columns.values(), strict=True))[:: draw(st.sampled_from([1, -1]))]
+    case = draw(st.sampled_from([str, str.upper, str.lower, " {} ".format]))
+    order = draw(st.permutations(range(len(columns))))
+    rows = [[row[i] for i in order] for row in [list(map(case, columns)), *rows]]
+    rows.insert(draw(st.integers(1, len(rows))), [])
+    title = draw(st.sampled_from([[], [["Résultats des tests"], []], [["Exported", "2025-01-05"]]]))
+    text = io.StringIO()
+    csv.writer(
+        text,
+        delimiter=draw(st.sampled_from(",;\t")),
+        lineterminator=draw(st.sampled_from(["\n", "\r\n", "\r"])),
+        quoting=draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
+    ).writerows(title + rows)
+    return text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"])))
+
+
+@seeded
+@given(st.lists(st.integers(1, 10**7), min_size=3, max_size=20), st.data())
+def test_failure_times_survive(path, hundredths, data):
+    marks = data.draw(st.sampled_from([",.", ".,", " ,", "'.", "\xa0,"]))
+    form = data.draw(st.sampled_from(["{:.2f}", "{:,.2f}"]))
+    times = list(itertools.accumulate(hundredths))
+
+    def written(values):
+        return [form.format(value / 100).translate(str.maketrans(",.", marks)) for value in values]
+
+    columns = {"FT": written(times), "IF": written(hundredths), "FN": range(1, len(times) + 1)}
+    names = data.draw(st.sampled_from([["FT"], ["FN", "IF"], ["FT", "IF"], ["FN", "IF", "FT"]]))
+    path.write_bytes(data.draw(saved({name: columns[name] for name in names})))
+    assert attempt(path, keep_all=True).times * 100 == pytest.approx(times, rel=1e-12)
+
+
+@seeded
+@given(st.lists(st.tuples(st.integers(1, 30), st.integers(0, 50)), min_size=2), st.data())
+def test_failure_counts_survive(path, periods, data):
+    widths, counts = zip(*periods, strict=True)
+    ends = list(itertools.accumulate(widths))
+    columns = {"T": ends, "end": ends, "FC": counts, "count": counts}
+    columns["CFC"] = list(itertools.accumulate(counts))
+    names = data.draw(st.sampled_from([["end", "count"], ["T", "CFC"], ["T", "FC", "CFC"]]))
+    path.write_bytes(data.draw(saved({name: columns[name] for name in names})))
+    history = read(path, keep_all=True)
+    assert (history.ends.tolist(), history.counts.tolist()) == (ends, list(counts))
+
+
+@seeded
+@given(
+    st.lists(st.integers(1, 200 * 1440), max_size=20),
+    st.sampled_from(
+        [
+            *("%Y-%m-%dT%H:%M:%SZ", "%Y/%m/%d %H:%M", "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M:%S %p"),
+            *("%d.%m.%y %H:%M", "%d/%b/%y %I:%M %p", "%A, %B %d, %Y %H:%M"),
+        ]
+    ),
+    st.data(),
+)
+def test_dates_survive_or_are_called_ambiguous(path, minutes, form, data):
+    start = dt.datetime(2024, 11, 1)
+    minutes = sorted([90, *minutes])
+    dates = [(start + dt.timedelta(minutes=minute)).strftime(form) for minute in minutes]
+    titles = ['Crash, "sometimes";\non save'] * len(dates)
+    path.write_bytes(data.draw(saved({"Created": dates, "Summary": titles})))
+    outcome = attempt(path)
+    if isinstance(outcome, DataError):
+        assert "--date-order" in str(outcome)
+        outcome = read(path, date_order="mdy" if form.startswith("%m") else "dmy")
+    assert outcome.clock.start == start
+    assert outcome.times * 1440 == pytest.approx(minutes, rel=1e-12)
+
+
+def attempt(path, **options):
+    """The result or the refusal. Doubts are allowed; any other warning is still an error."""
+    with warnings.catch_warnings(record=True):
+        warnings.simplefilter("always", SrjaxWarning)
+        try:
+            return read(path, **options)
+        except DataError as error:
+            return error
+
+
+def assert_sound(outcome):
+    if isinstance(outcome, DataError):
+        assert str(outcome).isprintable()
+    else:
+        assert json.dumps(outcome.to_dict(), allow_nan=False)
+        assert all(note.isprintable() for note in outcome.source.notes)
+
+
+@seeded
+@given(st.sampled_from([b"", b"\xff\xfe", b"PK\x03\x04", b"time\n", b'[{"']), st.binary())
+def test_arbitrary_bytes(path, start, rest):
+    path.write_bytes(start + rest)
+    assert_sound(attempt(path))
+
+
+NAMES = (
+    "time,interval,event,end,count,T,FC,CFC,FN,IF,FT,fault,indicator,lower,upper,Week,Total,Date,"
+    "Created,Updated,Type,Status,Labels,id,Hours,x,"
+)
+COLUMNS = [
+    ["0", "1", "2", "3", "7"],
+    ["0", "1"],
+    ["1", "1.5", "1,234", "-1", "1e308", "1e-320", "nan", "inf", "", "²", "45000", "Total"],
+    ["2025-01-31", "2025-02-01", "2025-02-08", "2025-03-01 10:00", "1900-01-01"],
+    ["01/02/03", "13/02/2025 9:00 PM", "2025-02", "2025-W99", "10:00", "2025-01-01T00:00+99", ""],
+    ["Bug", "Task", "Duplicate", "Week 1", "hours", "\x1b", ""],
+]
+WHEN = st.sampled_from([-1, 0, 2, 1e300, "2025-02-01", "2025-02-01 12:00", "0001-01-01", "x"])
+OPTIONS = {
+    "kind": st.sampled_from(["times", "counts", "lifetimes"]),
+    "layout": st.sampled_from(LAYOUTS),
+    "start": WHEN,
+    "end": WHEN,
+    "clock": st.sampled_from(["1", "2"]),
+    "column": st.sampled_from(["1", "2", "count=1", "date=1", "width=2"]),
+    "where": st.sampled_from(["1=1", "2!=0"]),
+    "decimal": st.sampled_from(".,"),
+    "date_order": st.sampled_from(["dmy", "mdy", "ymd"]),
+}
+
+
+@settings(seeded, max_examples=500)
+@given(st.lists(st.sampled_from(NAMES.split(",")), min_size=1, max_size=3), st.data())
+def test_arbitrary_tables_and_options(path, header, data):
+    size = data.draw(st.integers(1, 5))
+    pools = [st.sampled_from(data.draw(st.sampled_from(COLUMNS))) for _ in header]
+    rows = data.draw(st.lists(st.tuples(*pools), min_size=size, max_size=size))
+    path.write_text("\n".join(map(";".join, [header, *rows])), encoding="utf-8")
+    flags = data.draw(st.lists(st.sampled_from(list(OPTIONS)), max_size=2))
+    assert_sound(attempt(path, **{flag: data.draw(OPTIONS[flag]) for flag in flags}))
+
+
+@seeded
+@given(
+    st.recursive(
+        st.none() | st.floats() | st.sampled_from(["2025-01-31", "Bug", "\ud800"]),
+        lambda inner: (
+            st.lists(inner, max_size=3)
+            | st.dictionaries(
+                st.sampled_from(["issues", "created", "time", "name", "total"]), inner
+            )
+        ),
+        max_leaves=8,
+    )
+)
+def test_arbitrary_json(path, document):
+    path.write_text(json.dumps(document))
+    assert_sound(attempt(path))

@@ -1,0 +1,62 @@
+"""Files that other tools wrote, and the public histories."""
+
+import json
+
+import numpy as np
+import pytest
+
+from srjax.base.errors import DataError
+from srjax.data.reading import read
+
+
+def summary(data):
+    figures = {"failures": data.failures, "end": data.end}
+    if data.kind == "counts":
+        return figures | {"periods": data.ends.size}
+    times = data.times
+    return figures | {"first": times[0], "last": times[-1], "sum_of_times": times.sum()}
+
+
+def test_sample_files_give_the_expected_results(shared):
+    for entry, expected in json.loads((shared / "inputs/expected.json").read_text()).items():
+        pattern, _, sheet = entry.partition("#")
+        kind, paths = expected.pop("kind"), list((shared / "inputs").glob(pattern))
+        assert paths
+        for path in paths:
+            data = read(path, sheet=sheet or None)
+            assert data.kind == kind, path.name
+            assert summary(data) == pytest.approx(expected, abs=1e-6), path.name
+
+
+@pytest.mark.parametrize(
+    ("name", "sheet", "cause"),
+    [
+        ("refused/columns-disagree.csv", None, "row 4.*contradicts"),
+        ("refused/cumulative-falls.csv", None, "row 4.*cannot fall"),
+        ("refused/day-or-month.csv", None, "row 2.*--date-order"),
+        ("refused/header-only.csv", None, "no rows"),
+        ("refused/negative-gap.csv", None, "row 3.*negative"),
+        ("refused/no-creation-date.csv", None, "no creation date"),
+        ("refused/text-in-numbers.csv", None, "row 4.*twelve"),
+        ("peers/sfrat.xlsx", None, "--sheet"),
+        ("peers/sfrat.xlsx", "SS3", "factor of 1,000"),
+    ],
+)
+def test_bad_samples_are_refused(shared, name, sheet, cause):
+    with pytest.raises(DataError, match=cause):
+        read(shared / "inputs" / name, sheet=sheet)
+
+
+def test_every_public_data_set_is_read_as_written(shared):
+    paths = list(shared.glob("data/*/*.csv"))
+    assert paths
+    for path in paths:
+        columns = np.genfromtxt(path, delimiter=",", names=True)
+        data = read(path, kind="lifetimes" if path.parent.name == "lifetimes" else None)
+        if "count" in columns.dtype.names:
+            assert data.ends.tolist() == columns["end"].tolist(), path.name
+            assert data.counts.tolist() == columns["count"].tolist(), path.name
+        else:
+            failed = columns["event"] == 1 if "event" in columns.dtype.names else slice(None)
+            assert data.times.tolist() == columns["time"][failed].tolist(), path.name
+            assert data.end == columns["time"].max(), path.name

@@ -1,0 +1,147 @@
+"""Workbooks, objects in memory, standard input and the bundled sets."""
+
+import datetime as dt
+import io
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from srjax.base.errors import DataError
+from srjax.data import datasets, limits
+from srjax.data.reading import read
+
+NOON = [dt.datetime(2025, 3, 1, 12), dt.datetime(2025, 3, 3, 12)]
+DAYS = pd.date_range("2025-03-01", periods=3)
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def test_the_only_sheet_with_data_is_read(read_text):
+    notes = [["Read me"], ["Version", 2]]
+    table = [["Bug log"], [], [None, "Created"], *([None, moment] for moment in NOON)]
+    data = read_text(workbook(Notes=notes, Log=table))
+    assert data.times.tolist() == [0.5, 2.5]
+    assert "sheet 'Log'" in data.source.notes[0]
+
+
+def test_several_sheets_need_a_choice(read_text, refusal):
+    book = workbook(A=[["IF"], [3], [4]], B=[["time"], [1.234], [950], ["x"]])
+    assert "'A', 'B'. Choose one with --sheet" in refusal(book)
+    assert "only 'A', 'B'" in refusal(book, sheet="C")
+    assert "row 4" in refusal(book, sheet=2)
+    assert read_text(book, sheet="a").times.tolist() == [3, 7]
+
+
+def test_date_cells_and_time_cells(read_text):
+    days = [["Date"], *([moment.date()] for moment in NOON)]
+    assert read_text(workbook(A=days)).counts.tolist() == [1, 0, 1]
+    split = [["Date", "Time"], *([moment.date(), moment.time()] for moment in NOON)]
+    assert read_text(workbook(A=split)).times.tolist() == [0.5, 2.5]
+
+
+def test_a_workbook_is_measured_unpacked(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
+    assert "unpacked" in refusal(workbook(A=[["time"], [1]]))
+
+
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [
+        ([0.5, 2.5], {"layout": "times"}),
+        (np.array([0.5, 2]), {"layout": "intervals"}),
+        (np.array([(0.5,), (2.5,)], dtype=[("time", float)]), {}),
+        (NOON, {}),
+        (np.array(NOON, dtype="datetime64[ns]"), {}),
+        ({"FT": (0.5, 2.5)}, {}),
+        ([{"time": 0.5}, {"time": 2.5}], {}),
+        (pd.Series([0.5, 2], name="interval", index=[7, 3]), {}),
+        (pd.Series(pd.to_timedelta(["12h", "60h"]), name="time"), {}),
+        (pd.DatetimeIndex(NOON, tz="UTC").tz_convert("Asia/Tokyo"), {}),
+        (pd.DataFrame({"Created": NOON, "Resolution": [None, pd.NA]}), {}),
+        (pd.DataFrame({"time": [0.5, 2.5, 3], "event": [True, True, False]}), {}),
+    ],
+)
+def test_times_in_memory(source, options):
+    assert read(source, **options).times.tolist() == [0.5, 2.5]
+
+
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [
+        (pd.DataFrame({"week": [1, 2, 3], "bugs": [9, 0, 5]}).set_index("week"), {}),
+        (pd.DataFrame({"bugs": [9, 0, 5]}, index=DAYS), {}),
+        (pd.Series([9, 0, 5], index=DAYS), {"kind": "counts"}),
+        (np.array([[1, 9], [2, 0], [3, 5]]), {"layout": "counts"}),
+        ([(1, 9), (2, 0), (3, 5)], {"kind": "counts"}),
+    ],
+)
+def test_counts_in_memory(source, options):
+    data = read(source, **options)
+    assert (data.ends.tolist(), data.counts.tolist()) == ([1, 2, 3], [9, 0, 5])
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ([], "no rows"),
+        (3.5, "Expected a path"),
+        (np.zeros((2, 2, 2)), "dimensions"),
+        ({"end": [1, 2], "count": [3]}, "differ in length"),
+        ({"time": [1, 2], "end": 5}, "sequence"),
+        (pd.DataFrame({"time": [1, np.nan, 3]}), "row 2"),
+        ("lyu-sys", "Did you mean lyu-sys2"),
+        ("missing.csv", "no such file"),
+        (".", "Cannot read"),
+    ],
+)
+def test_bad_sources(source, expected):
+    with pytest.raises(DataError, match=expected):
+        read(source)
+
+
+def test_standard_input(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("time\n3\n7".encode("utf-16"))))
+    data = read("-")
+    assert (data.times.tolist(), data.source.name) == ([3, 7], "standard input")
+
+
+@pytest.mark.parametrize(
+    ("name", "failures", "end"), [("lyu-sys2", 86, 1025.94), ("xie", 30, 738.68)]
+)
+def test_bundled_sets(name, failures, end):
+    assert name in datasets.names()
+    for data in (datasets.load(name), read(name)):
+        assert (data.failures, data.end, data.source.name) == (failures, end, name)
+        assert data.source.notes[0] == datasets.describe(name)
+    assert read(name, end=2000).end == 2000
+    assert read(name, kind="lifetimes").complete
+
+
+def test_a_file_wins_over_a_bundled_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "xie").write_text("time\n3\n7")
+    assert read("xie").failures == 2
+
+
+def test_plain_numbers_need_no_heavy_library(tmp_path):
+    (tmp_path / "a.csv").write_text("time,event\n3.25,1\n1207.5,1\n2025,0")
+    code = "import sys; from srjax.data.reading import read; read('a.csv'); print(*sys.modules)"
+    run = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    heavy = {"jax", "pandas", "scipy", "openpyxl", "babel", "dateutil", "charset_normalizer"}
+    assert not heavy & set(run.stdout.split())
