@@ -40,6 +40,7 @@ def plan(table: Table, roles: Roles, options: Options) -> Plan:
     if layout == "times" and not options.layout and options.kind != "lifetimes":
         columns |= _present(roles, "interval")
     statuses = [c for c in roles.all("status", "indicator") if holds_numbers(table, c)]
+    statuses += [c for c in roles.all("status") if _mentions_censoring(table, c)]
     if options.kind == "lifetimes":
         statuses = roles.all("status", "indicator")
     statuses += [c for c in roles.all("number") if doubts.holds_flags(table, c)]  # "failure"
@@ -48,6 +49,10 @@ def plan(table: Table, roles: Roles, options: Options) -> Plan:
     if not options.layout and not roles.chosen:
         doubts.check_failure_rows(table, roles, columns[main], options)
     return Plan(layout, columns | _present(roles, roles.first("event", "censored") or "event"))
+
+
+def _mentions_censoring(table: Table, column: int) -> bool:
+    return any(key(str(cell)) in ("censored", "suspended") for cell in set(table.cells(column)))
 
 
 def _guess_layout(table: Table, roles: Roles, options: Options) -> str:
@@ -131,7 +136,7 @@ def _count_columns(table: Table, roles: Roles, options: Options, layout: str) ->
         columns["cumulative"] = roles.one(other)
     if layout == "widths":
         axis = roles.first("width", "time", "interval", "elapsed", "period", "end") or "width"
-        flags = [c for c in roles.all("indicator", "type") if holds_numbers(table, c)]
+        flags = roles.all("indicator") or [c for c in roles.all("type") if holds_numbers(table, c)]
         columns |= {"indicator": flags[0]} if flags else {}
         return columns | {"width": _require(table, roles, layout, axis)[axis]}
     formal_time = any(headers.is_formal(table.header[column]) for column in roles.all("time"))

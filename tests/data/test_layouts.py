@@ -145,6 +145,8 @@ def test_a_blank_bound_is_an_open_end(read_text):
         ("3\n7\n9\n18", {}, "--layout intervals"),
         ("1\n2\n3\n4\n5\n6\n70\n8\n9\n10", {}, "--layout times"),
         ("day\n3\n1\n2\n9\n4", {}, "--layout times"),
+        ("time,fault,indicator\n3,0,\n4,0,", {}, "row 2"),
+        ("time,status\n3,failed\n4,censored\n9,failed", {}, "--kind lifetimes"),
         ("cumulative\n3\n7\n9", {}, "--layout cumulative"),
         ("start,end,count\n0,5,3\n7,9,2", {}, "row 3"),
         ("id\n3\n1\n2", {}, "--column"),
