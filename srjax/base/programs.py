@@ -1,0 +1,58 @@
+"""Compiled float64 programs, called with NumPy values and returning them."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import jax
+import numpy as np
+
+_Item = TypeVar("_Item")
+_Output = TypeVar("_Output")
+
+
+def program(statics: int = 0) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Compile a function whose first `statics` arguments are hashable and fix the program.
+
+    It runs in float64 whatever the caller's settings are, and leaves them as they were.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        compiled = jax.jit(function, static_argnums=tuple(range(statics)))
+
+        @functools.wraps(function)
+        def call(*arguments: Any) -> Any:
+            with jax.enable_x64(True):
+                return jax.tree.map(np.asarray, compiled(*arguments))
+
+        return call
+
+    return decorate
+
+
+def padded_size(size: int, smallest: int = 256) -> int:
+    """The next of a few sizes, so that inputs of similar length share one compiled program."""
+    padded = smallest
+    while padded < size:
+        padded *= 4 if padded < 4096 else 2
+    return padded
+
+
+def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list[_Output]:
+    """Map over items on every core. JAX releases the interpreter while it compiles or runs."""
+    pending = list(items)
+    if len(pending) < 2:
+        return [work(item) for item in pending]
+    device = jax.config.jax_default_device  # type: ignore[attr-defined]
+
+    def on_callers_device(item: _Item) -> _Output:
+        with jax.default_device(device):
+            return work(item)
+
+    pool = ThreadPoolExecutor(min(len(pending), os.cpu_count() or 1, 8))
+    try:
+        return list(pool.map(on_callers_device, pending))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,175 @@
+"""Models in which x, or its log, is a standard distribution moved and stretched."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+from jax.scipy.special import logit, ndtri
+
+from srjax.models.catalogue.common import EULER, location, rate, scale, shape
+from srjax.models.lifetime import LifetimeModel
+from srjax.models.logspace import (
+    LOG_ROOT_2PI,
+    log_cdf_from_log_cumulative_hazard,
+    log_exprel,
+    normal_log_hazard,
+    normal_log_survival,
+    softplus,
+)
+from srjax.models.parameters import Moments, Parameter
+
+_Curve = Callable[[Array], Array]
+
+
+class _Standard(NamedTuple):
+    log_cdf: _Curve
+    log_survival: _Curve
+    log_pdf: _Curve
+    log_hazard: _Curve
+    quantile: _Curve
+    mean: float
+    sd: float
+
+
+def _largest_value_log_hazard(z: Array) -> Array:
+    far = z < -700  # where exp(-z) overflows
+    return jnp.where(far, -jnp.inf, -log_exprel(jnp.exp(-jnp.where(far, 0.0, z))))
+
+
+_SMALLEST_VALUE = _Standard(
+    log_cdf=log_cdf_from_log_cumulative_hazard,
+    log_survival=lambda z: -jnp.exp(z),
+    log_pdf=lambda z: z - jnp.exp(z),
+    log_hazard=lambda z: z,
+    quantile=lambda p: jnp.log(-jnp.log1p(-p)),
+    mean=-EULER,
+    sd=math.pi / math.sqrt(6),
+)
+_LARGEST_VALUE = _Standard(
+    log_cdf=lambda z: -jnp.exp(-z),
+    log_survival=lambda z: log_cdf_from_log_cumulative_hazard(-z),
+    log_pdf=lambda z: -z - jnp.exp(-z),
+    log_hazard=_largest_value_log_hazard,
+    quantile=lambda p: -jnp.log(-jnp.log(p)),
+    mean=EULER,
+    sd=math.pi / math.sqrt(6),
+)
+_NORMAL = _Standard(
+    log_cdf=lambda z: normal_log_survival(-z),
+    log_survival=normal_log_survival,
+    log_pdf=lambda z: -(z**2) / 2 - LOG_ROOT_2PI,
+    log_hazard=normal_log_hazard,
+    quantile=ndtri,
+    mean=0.0,
+    sd=1.0,
+)
+LOGISTIC = _Standard(
+    log_cdf=lambda z: -softplus(-z),
+    log_survival=lambda z: -softplus(z),
+    log_pdf=lambda z: z - 2 * softplus(z),
+    log_hazard=lambda z: -softplus(-z),
+    quantile=logit,
+    mean=0.0,
+    sd=math.pi / math.sqrt(3),
+)
+
+
+def _exp_power_log_pdf(z: Array) -> Array:
+    y = jnp.exp(z)
+    return jnp.where(y == jnp.inf, -jnp.inf, z + y + 1 - jnp.exp(y))
+
+
+_EXP_POWER = _Standard(
+    log_cdf=lambda z: log_cdf_from_log_cumulative_hazard(
+        jnp.exp(z) + log_cdf_from_log_cumulative_hazard(z)
+    ),
+    log_survival=lambda z: -jnp.expm1(jnp.exp(z)),
+    log_pdf=_exp_power_log_pdf,
+    log_hazard=lambda z: z + jnp.exp(z),
+    quantile=lambda p: jnp.log(jnp.log1p(-jnp.log1p(-p))),
+    mean=-0.92,
+    sd=1.12,
+)
+
+
+def _on_the_line(name: str, standard: _Standard, formula: str) -> LifetimeModel:
+    def start(data: Moments) -> dict[str, Array]:
+        spread = data.sd / standard.sd
+        return {"location": data.mean - standard.mean * spread, "scale": spread}
+
+    def moved(curve: _Curve, per_time: bool = False) -> Any:
+        return lambda x, location, scale: (
+            curve((x - location) / scale) - (jnp.log(scale) if per_time else 0.0)
+        )
+
+    return LifetimeModel(
+        name,
+        (location("μ"), scale("σ")),
+        log_cdf=moved(standard.log_cdf),
+        log_survival=moved(standard.log_survival),
+        log_pdf=moved(standard.log_pdf, per_time=True),
+        log_hazard=moved(standard.log_hazard, per_time=True),
+        quantile=lambda p, location, scale: location + scale * standard.quantile(p),
+        start=start,
+        whole_line=True,
+        formula=formula,
+        unimodal=True,
+    )
+
+
+def _on_logs(
+    name: str,
+    standard: _Standard,
+    form: Parameter,
+    size: Parameter,
+    formula: str,
+    shape_power: int = 1,
+) -> LifetimeModel:
+    """z = (x / scale) ** (shape ** shape_power) on logs, where `size` is a scale or a rate."""
+
+    def terms(params: dict[str, Array]) -> tuple[Array, Array]:
+        return params["shape"] ** shape_power, size.time_power * jnp.log(params[size.name])
+
+    def start(data: Moments) -> dict[str, Array]:
+        power = standard.sd / data.log_sd
+        log_scale = data.log_mean - standard.mean / power
+        return {"shape": power**shape_power, size.name: jnp.exp(size.time_power * log_scale)}
+
+    def moved(curve: _Curve, per_time: bool = False) -> Any:
+        def formula(x: Array, **params: Array) -> Array:
+            (power, log_scale), log_x = terms(params), jnp.log(x)
+            return curve(power * (log_x - log_scale)) + (jnp.log(power) - log_x if per_time else 0)
+
+        return formula
+
+    def quantile(p: Array, **params: Array) -> Array:
+        power, log_scale = terms(params)
+        return jnp.exp(log_scale + standard.quantile(p) / power)
+
+    return LifetimeModel(
+        name,
+        (form, size),
+        log_cdf=moved(standard.log_cdf),
+        log_survival=moved(standard.log_survival),
+        log_pdf=moved(standard.log_pdf, per_time=True),
+        log_hazard=moved(standard.log_hazard, per_time=True),
+        quantile=quantile,
+        start=start,
+        formula=formula,
+        unimodal=True,
+    )
+
+
+MODELS = (
+    _on_logs("exp-power", _EXP_POWER, shape("α"), rate("λ"), "F = 1 - exp(1 - exp((λx)^α))"),
+    _on_logs("weibull", _SMALLEST_VALUE, shape("k"), scale("λ"), "F = 1 - exp(-(x/λ)^k)"),
+    _on_logs("lognormal", _NORMAL, shape("σ"), scale("m"), "F = Φ(log(x/m) / σ)", shape_power=-1),
+    _on_logs("log-logistic", LOGISTIC, shape("β"), scale("α"), "F = 1 / (1 + (x/α)^-β)"),
+    _on_logs("frechet", _LARGEST_VALUE, shape("α"), scale("s"), "F = exp(-(x/s)^-α)"),
+    _on_the_line("gumbel", _LARGEST_VALUE, "F = exp(-exp(-(x - μ)/σ))"),
+    _on_the_line("gumbel-min", _SMALLEST_VALUE, "F = 1 - exp(-exp((x - μ)/σ))"),
+    _on_the_line("normal", _NORMAL, "F = Φ((x - μ)/σ)"),
+    _on_the_line("logistic", LOGISTIC, "F = 1 / (1 + exp(-(x - μ)/σ))"),
+)

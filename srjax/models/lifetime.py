@@ -1,0 +1,327 @@
+"""A lifetime model: one formula, from which everything else follows."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.typing import ArrayLike
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, warn
+from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations
+from srjax.models import ageing
+from srjax.models.logspace import (
+    LOG_2,
+    invert,
+    log1mexp,
+    log_cdf_from_log_cumulative_hazard,
+    log_difference,
+    log_minus_log,
+    slope,
+)
+from srjax.models.model import Formula, Model, Params, Start
+from srjax.models.padded import Padded, PaddedCensored, PaddedSample, real_rows
+from srjax.models.parameters import Parameter
+
+
+class Formulas(NamedTuple):
+    """A distribution inside its support, without the checks of the public methods."""
+
+    log_cdf: Formula
+    log_survival: Formula
+    log_pdf: Formula
+    log_hazard: Formula
+
+
+class LifetimeModel(Model):
+    """A distribution of lifetimes.
+
+    Give one of `cumulative_hazard`, `log_cumulative_hazard`, `log_survival` and `log_cdf`, as a JAX
+    function of x and the parameters by name. `log_pdf`, `log_hazard` and `quantile` are optional
+    closed forms, for speed or precision. `start` turns the data's `Moments` into a guess for some
+    or all of the parameters. `unimodal=True` promises that the likelihood has at most one peak, so
+    one start is enough.
+
+    >>> model = LifetimeModel(
+    ...     "my-rayleigh",
+    ...     [Parameter("scale", time_power=1)],
+    ...     cumulative_hazard=lambda x, scale: (x / scale) ** 2 / 2,
+    ... )
+    >>> print(f"{model.hazard(3.0, scale=2.0):.3f} {model.mean(scale=2.0):.3f}")
+    0.750 2.507
+    """
+
+    kind: ClassVar[str] = "lifetime"
+    curves: ClassVar[tuple[str, ...]] = (
+        *("pdf", "cdf", "survival", "hazard", "cumulative_hazard"),
+        *("log_pdf", "log_cdf", "log_survival", "log_hazard"),
+        *("failure_rate_average", "quantile"),
+    )
+
+    def __init__(
+        self,
+        name: str,
+        parameters: Sequence[Parameter | str],
+        *,
+        cumulative_hazard: Formula | None = None,
+        log_cumulative_hazard: Formula | None = None,
+        log_survival: Formula | None = None,
+        log_cdf: Formula | None = None,
+        log_pdf: Formula | None = None,
+        log_hazard: Formula | None = None,
+        quantile: Formula | None = None,
+        start: Start | None = None,
+        whole_line: bool = False,
+        formula: str = "",
+        unimodal: bool = False,
+    ) -> None:
+        super().__init__(name, parameters, start, formula, unimodal)
+        self.whole_line = whole_line
+        self._closed_quantile = quantile
+        self._closed_hazard = log_hazard is not None
+        tails = _tails(name, cumulative_hazard, log_cumulative_hazard, log_survival, log_cdf)
+        self._formulas = _with_density(*tails, log_pdf, log_hazard, log_survival or not log_cdf)
+
+    def log_pdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """The log density."""
+        return self._on_support(self._formulas.log_pdf, x, params, -jnp.inf, -jnp.inf, True)
+
+    def log_cdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """log P(X <= x)."""
+        return self._on_support(self._formulas.log_cdf, x, params, -jnp.inf, 0.0)
+
+    def log_survival(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """log P(X > x)."""
+        return self._on_support(self._formulas.log_survival, x, params, 0.0, -jnp.inf)
+
+    def log_hazard(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """The log of the density over the survival function."""
+        return self._on_support(self._formulas.log_hazard, x, params, -jnp.inf, jnp.nan, True)
+
+    def pdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """The density."""
+        return jnp.exp(self.log_pdf(x, **params))
+
+    def cdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """P(X <= x)."""
+        return jnp.exp(self.log_cdf(x, **params))
+
+    def survival(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """P(X > x), the reliability at x."""
+        return jnp.exp(self.log_survival(x, **params))
+
+    def hazard(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """The density over the survival function."""
+        return jnp.exp(self.log_hazard(x, **params))
+
+    def cumulative_hazard(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """-log P(X > x)."""
+        return 0.0 - self.log_survival(x, **params)
+
+    def failure_rate_average(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
+        """The cumulative hazard over x. At 0 it is its limit, the hazard."""
+        x, _ = self._inputs(x, params)
+        zero = (x == 0) & (not self.whole_line)
+        positive = jnp.where(zero, 1.0, x)
+        average = self.cumulative_hazard(positive, **params) / positive
+        return jnp.where(zero, self.hazard(x, **params), average)
+
+    def conditional_survival(self, x: ArrayLike, age: ArrayLike, /, **params: ArrayLike) -> Array:
+        """P(X > age + x | X > age)."""
+        later = self.log_survival(jnp.add(age, x), **params)
+        return jnp.exp(later - self.log_survival(age, **params))
+
+    def quantile(self, p: ArrayLike, /, **params: ArrayLike) -> Array:
+        """The x at which the CDF reaches p."""
+        p, arrays = self._inputs(p, params)
+        inside = (p > 0) & (p < 1)
+        safe = jnp.where(inside, p, 0.5)
+        if self._closed_quantile:
+            x = self._closed_quantile(safe, **arrays)
+        else:
+            x = self._at_log_cumulative_hazard(jnp.log(-jnp.log1p(-safe)), arrays)
+        edge = jnp.where(p == 0, self._lowest, jnp.where(p == 1, jnp.inf, jnp.nan))
+        return self._valid(jnp.where(inside, x, edge), arrays)
+
+    def median(self, **params: ArrayLike) -> Array:
+        """The quantile at one half."""
+        return self.quantile(0.5, **params)
+
+    def draw(self, key: Array, size: int | tuple[int, ...] = (), /, **params: ArrayLike) -> Array:
+        """Random lifetimes from a JAX key. The result has shape `size` + the parameters' shape."""
+        like, _ = self._inputs(0.0, params)
+        shape = ((size,) if isinstance(size, int) else size) + like.shape
+        least = jnp.finfo(like.dtype).tiny
+        return self.quantile(jax.random.uniform(key, shape, like.dtype, least), **params)
+
+    def mean(self, **params: Any) -> Floats:
+        """The mean life, which may be infinite. In float64, by quadrature."""
+        return ageing.mean(self, params)
+
+    def mean_residual_life(self, age: Any, /, **params: Any) -> Floats:
+        """E(X - age | X > age). In float64, by quadrature."""
+        return ageing.mean_residual_life(self, age, params)
+
+    def mode(self, **params: float) -> float:
+        """The x at which the density is highest."""
+        return ageing.mode(self, self._checked(params))
+
+    def hazard_shape(self, **params: float) -> ageing.HazardShape:
+        """How the hazard moves with age, and where it turns."""
+        return ageing.hazard_shape(self, self._checked(params))
+
+    def is_new_better_than_used(self, **params: float) -> bool:
+        """Whether a new unit is at least as likely to last any time as a used one of any age."""
+        return ageing.is_new_better_than_used(self, self._checked(params))
+
+    def to_numpyro(self, **params: ArrayLike) -> Any:
+        """This model as a distribution for `numpyro.sample`."""
+        from srjax.models.numpyro_distribution import LifetimeDistribution
+
+        return LifetimeDistribution(self, self._arrays(params))
+
+    def accept(self, data: Observations) -> Lifetimes:
+        if isinstance(data, FailureCounts):
+            raise DataError(
+                f"{self.name} is a lifetime model and cannot use counts in periods. "
+                f"Use its growth form, nhpp-{self.name}."
+            )
+        if isinstance(data, FailureTimes):
+            sample = Lifetimes(data.times, source=data.source)
+            if data.end > sample.end:
+                warn(
+                    f"{self.name} takes the failure times as a sample, which leaves out the "
+                    f"failure-free stretch from {sample.end:g} to {data.end:g}. "
+                    f"nhpp-{self.name} would use it."
+                )
+            return sample
+        if not isinstance(data, Lifetimes):
+            raise DataError(
+                f"Expected observations, not {type(data).__name__}. "
+                "Use srjax.Lifetimes(times) or srjax.read(source)."
+            )
+        if self._excludes(data):
+            raise DataError(
+                f"Lifetime {data.upper.argmin() + 1} ({data.upper.min():g}) is negative, "
+                f"but {self.name} is a model of positive values."
+            )
+        return data
+
+    def _excludes(self, data: Lifetimes) -> bool:
+        return not self.whole_line and bool(data.upper.min() < 0)
+
+    @property
+    def _lowest(self) -> float:
+        return -np.inf if self.whole_line else 0.0
+
+    def _on_support(
+        self,
+        formula: Formula,
+        x: ArrayLike,
+        params: Params,
+        below: float,
+        above: float,
+        is_density: bool = False,
+    ) -> Array:
+        x, arrays = self._inputs(x, params)
+        least = jnp.finfo(x.dtype).tiny
+        at_zero = (x == 0) & is_density & (not self.whole_line)
+        low, high = (x <= self._lowest) & ~at_zero, x == jnp.inf
+        # A density at 0 is a limit, which its formula may not reach: 0 * log 0, for one.
+        values = formula(jnp.where(low | high, 1.0, jnp.where(at_zero, least, x)), **arrays)
+        if is_density and not self.whole_line:
+            values = jnp.where(at_zero, _limit_at_zero(formula, least, arrays), values)
+        return self._valid(jnp.where(low, below, jnp.where(high, above, values)), arrays)
+
+    def _at_log_cumulative_hazard(self, level: Array, params: Params) -> Array:
+        def rising(x: Array) -> Array:
+            formulas = self._formulas
+            return log_minus_log(formulas.log_survival(x, **params), formulas.log_cdf(x, **params))
+
+        return invert(rising, level, whole_line=self.whole_line)
+
+    def _log_between(self, edges: Array, params: Params) -> Array:
+        """The log probability between neighbours along the first axis, from the smaller tail."""
+        cdf = self._on_support(self._formulas.log_cdf, edges, params, -jnp.inf, 0.0)
+        survival = self._on_support(self._formulas.log_survival, edges, params, 0.0, -jnp.inf)
+        left = cdf[:-1] < -LOG_2
+        return log_difference(
+            jnp.where(left, cdf[1:], survival[:-1]), jnp.where(left, cdf[:-1], survival[1:])
+        )
+
+    def _log_terms(self, data: Padded, params: Params) -> Array:
+        assert isinstance(data, PaddedSample | PaddedCensored)
+        if isinstance(data, PaddedSample):
+            return jnp.where(real_rows(data), self._formulas.log_pdf(data.times, **params), 0.0)
+        exact = data.times == data.upper
+        point = jnp.max(jnp.where(jnp.isfinite(data.upper), data.upper, data.times))
+        density = self._formulas.log_pdf(jnp.where(exact, data.times, point), **params)
+        between = self._log_between(jnp.stack([data.times, data.upper]), params)[0]
+        return jnp.where(real_rows(data), jnp.where(exact, density, between), 0.0)
+
+    def _log_likelihood(self, data: Padded, params: Params) -> Array:
+        return jnp.sum(self._log_terms(data, params))
+
+
+def _limit_at_zero(log_density: Formula, least: Any, params: Params) -> Array:
+    """A log density's limit at 0, from how it moves between two very small values."""
+    constants = jax.lax.stop_gradient(dict(params))
+    nearer = log_density(jnp.asarray(least**0.3), **constants)
+    change = nearer - log_density(jnp.asarray(least**0.2), **constants)
+    steady = jnp.abs(change) < 1e-3
+    finite = log_density(jnp.where(steady, least**0.3, 1.0), **params)
+    return jnp.where(steady, finite, jnp.where(change > 0, jnp.inf, -jnp.inf))
+
+
+def _tails(
+    name: str,
+    cumulative_hazard: Formula | None,
+    log_cumulative_hazard: Formula | None,
+    log_survival: Formula | None,
+    log_cdf: Formula | None,
+) -> tuple[Formula, Formula]:
+    """The log CDF and the log survival function, from whichever were given."""
+    if cumulative_hazard and not log_survival:
+        log_survival = _then(cumulative_hazard, jnp.negative)
+    if log_cumulative_hazard:
+        log_survival = log_survival or _then(log_cumulative_hazard, lambda h: -jnp.exp(h))
+        log_cdf = log_cdf or _then(log_cumulative_hazard, log_cdf_from_log_cumulative_hazard)
+    if log_survival:
+        return log_cdf or _then(log_survival, log1mexp), log_survival
+    if log_cdf:
+        return log_cdf, _then(log_cdf, log1mexp)
+    raise DataError(
+        f"{name} needs one of cumulative_hazard, log_cumulative_hazard, log_survival and log_cdf."
+    )
+
+
+def _then(formula: Formula, change: Formula) -> Formula:
+    return lambda x, /, **params: change(formula(x, **params))
+
+
+def _with_density(
+    log_cdf: Formula,
+    log_survival: Formula,
+    log_pdf: Formula | None,
+    log_hazard: Formula | None,
+    survival_given: object,
+) -> Formulas:
+    """Add the density and the hazard, differentiating the tail that the model gave."""
+
+    def derived_hazard(x: Array, /, **params: Array) -> Array:
+        if log_pdf or not survival_given:
+            return (log_pdf or derived_pdf)(x, **params) - log_survival(x, **params)
+        return jnp.log(-slope(lambda x: log_survival(x, **params), x))
+
+    def derived_pdf(x: Array, /, **params: Array) -> Array:
+        if log_hazard or survival_given:
+            hazard, tail = (log_hazard or derived_hazard)(x, **params), log_survival(x, **params)
+        else:
+            hazard, tail = jnp.log(slope(lambda x: log_cdf(x, **params), x)), log_cdf(x, **params)
+        # Where the tail has underflowed, its rate may have overflowed.
+        return jnp.where(tail == -jnp.inf, -jnp.inf, hazard + tail)
+
+    return Formulas(log_cdf, log_survival, log_pdf or derived_pdf, log_hazard or derived_hazard)

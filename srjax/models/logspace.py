@@ -1,0 +1,133 @@
+"""Functions in log space that stay exact in both tails and have finite gradients there.
+
+Each branch of a `where` is fed a harmless value where it is not chosen, because a NaN in an unused
+branch would still reach the gradient.
+"""
+
+import math
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+LOG_2 = math.log(2)
+LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
+
+
+def log1mexp(x: Array) -> Array:
+    """log(1 - exp(x)) for x <= 0."""
+    near, zero = x > -LOG_2, x >= 0
+    close = jnp.log(-jnp.expm1(jnp.where(near & ~zero, x, -0.5)))
+    far = jnp.log1p(-jnp.exp(jnp.where(near, -1.0, x)))
+    return jnp.where(zero, -jnp.inf, jnp.where(near, close, far))
+
+
+def log_difference(larger: Array, smaller: Array) -> Array:
+    """log(exp(larger) - exp(smaller))."""
+    empty = larger == -jnp.inf
+    return larger + log1mexp(smaller - jnp.where(empty, 0.0, larger))
+
+
+def log_cdf_from_log_cumulative_hazard(log_h: Array) -> Array:
+    """log(1 - exp(-exp(log_h))), also where exp(log_h) would underflow or overflow."""
+    tiny, huge = log_h < -40, log_h > 10
+    middle = log1mexp(-jnp.exp(jnp.where(tiny | huge, 0.0, log_h)))
+    return jnp.where(tiny, log_h, jnp.where(huge, 0.0, middle))
+
+
+def log_minus_log(log_p: Array, log_q: Array) -> Array:
+    """log(-log p) from log p and log(1 - p), also where p rounds to 1."""
+    close = log_q < -40
+    return jnp.where(close, log_q, jnp.log(-jnp.where(close, -1.0, log_p)))
+
+
+def log_expm1_exp(log_y: Array) -> Array:
+    """log(exp(y) - 1) from log y."""
+    return jnp.exp(log_y) + log_cdf_from_log_cumulative_hazard(log_y)
+
+
+def log_log1p_exp(log_y: Array) -> Array:
+    """log(log(1 + y)) from log y."""
+    return log_minus_log(-softplus(log_y), -softplus(-log_y))
+
+
+def log_exprel(x: Array) -> Array:
+    """log((exp(x) - 1) / x), smooth through x = 0."""
+    small = jnp.abs(x) < 1e-2
+    size, near = jnp.abs(jnp.where(small, 1.0, x)), jnp.where(small, x, 0.0)
+    series = near / 2 + near**2 / 24 - near**4 / 2880
+    return jnp.where(small, series, jnp.maximum(x, 0) + log1mexp(-size) - jnp.log(size))
+
+
+def softplus(x: Array) -> Array:
+    """log(1 + exp(x))."""
+    positive = x > 0
+    return jnp.where(positive, x, 0.0) + jnp.log1p(jnp.exp(jnp.where(positive, -x, x)))
+
+
+def log_power(x: Array, exponent: ArrayLike) -> Array:
+    """exponent * log(x), which is 0 at x = 0 when the exponent is 0."""
+    return exponent * jnp.log(jnp.where((x == 0) & (exponent == 0), 1.0, x))
+
+
+def normal_log_hazard(z: Array) -> Array:
+    """The log hazard of the standard normal distribution."""
+    far = z > 12
+    near, large = jnp.where(far, 0.0, z), jnp.where(far, z, 12.0)
+    direct = -(near**2) / 2 - LOG_ROOT_2PI - jnp.log(lax.erfc(near / math.sqrt(2)) / 2)
+    # The asymptotic series of Mills' ratio, exact to 1e-13 from 12 on.
+    terms = [(-1) ** k * math.prod(range(1, 2 * k, 2)) for k in reversed(range(11))]
+    series = jnp.polyval(jnp.asarray(terms, dtype=large.dtype), large**-2)
+    return jnp.where(far, jnp.log(large / series), direct)
+
+
+def normal_log_survival(z: Array) -> Array:
+    """log(1 - Phi(z)), with full relative precision on both sides."""
+    upper = z > 0
+    size = jnp.where(upper, z, -z)
+    tail = -(size**2) / 2 - LOG_ROOT_2PI - normal_log_hazard(size)
+    return jnp.where(upper, tail, jnp.log1p(-jnp.exp(tail)))
+
+
+def invert(rising: Callable[[Array], Array], target: Array, *, whole_line: bool = False) -> Array:
+    """Solve rising(x) = target elementwise, to the last bit, with implicit derivatives.
+
+    Floats are ordered like the integers that share their bits, so bisecting those integers needs
+    no bracket and no tolerance.
+    """
+    dtype = target.dtype
+    bits = jnp.finfo(dtype).bits
+    integer = jnp.dtype(f"int{bits}")
+
+    def to_float(index: Array) -> Array:
+        return jnp.sign(index).astype(dtype) * lax.bitcast_convert_type(jnp.abs(index), dtype)
+
+    def solve(residual: Callable[[Array], Array], like: Array) -> Array:
+        def halve(_: int, ends: tuple[Array, Array]) -> tuple[Array, Array]:
+            low, high = ends
+            middle = (low >> 1) + (high >> 1) + (low & high & 1)
+            x = to_float(middle)
+            gap = residual(x)
+            # A formula that overflows does so at the extremes, which lie beyond the root.
+            beyond = jnp.where(jnp.isnan(gap), x > 1, gap >= 0)
+            return jnp.where(beyond, low, middle), jnp.where(beyond, middle, high)
+
+        top = lax.bitcast_convert_type(jnp.full_like(like, jnp.inf), integer)
+        bottom = -top if whole_line else jnp.zeros_like(top)
+        return to_float(lax.fori_loop(0, bits, halve, (bottom, top))[1])
+
+    root: Array = lax.custom_root(
+        lambda x: rising(x) - target,
+        jnp.zeros_like(target),
+        solve,
+        lambda linear, y: y / linear(jnp.ones_like(y)),
+    )
+    return jnp.where(jnp.isnan(target), jnp.nan, root)
+
+
+def slope(function: Callable[[Array], Array], x: Array) -> Array:
+    """The derivative of an elementwise function."""
+    tangent: Array = jax.jvp(function, (x,), (jnp.ones_like(x),))[1]
+    return tangent

@@ -1,0 +1,162 @@
+"""Observations as arrays of a fixed width, so that many data sets share one compiled program.
+
+Padding repeats a real value, so every formula stays finite on it and a mask is safe under `grad`.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from srjax.base.arrays import Floats, Ints
+from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations
+from srjax.models.parameters import Moments
+
+
+class PaddedSample(NamedTuple):
+    """Complete lifetimes."""
+
+    times: Any
+    size: Any
+
+
+class PaddedCensored(NamedTuple):
+    """Lifetimes in (times, upper]."""
+
+    times: Any
+    upper: Any
+    size: Any
+
+
+class PaddedTimes(NamedTuple):
+    """Failure times, observed up to `end`."""
+
+    times: Any
+    size: Any
+    end: Any
+
+
+class PaddedCounts(NamedTuple):
+    """Counts between edges. The padding is periods of no width after the last."""
+
+    edges: Any
+    counts: Any
+
+
+Padded = PaddedSample | PaddedCensored | PaddedTimes | PaddedCounts
+
+
+def rows(data: Observations) -> int:
+    """The width that the data need."""
+    return (data.ends if isinstance(data, FailureCounts) else data.times).size
+
+
+def pad(data: Observations, width: int) -> Padded:
+    """One data set at a given width."""
+    size = float(rows(data))
+    if isinstance(data, FailureCounts):
+        edges = _filled(np.append(0.0, data.ends), width + 1, data.end)
+        return PaddedCounts(edges, _filled(data.counts, width, 0))
+    if isinstance(data, FailureTimes):
+        last = data.times[-1] if data.failures else data.end
+        return PaddedTimes(_filled(data.times, width, last), size, data.end)
+    times = _filled(data.times, width, data.times[-1])
+    if data.complete:
+        return PaddedSample(times, size)
+    return PaddedCensored(times, _filled(data.upper, width, data.upper[-1]), size)
+
+
+def pad_many(sets: Sequence[Any], width: int) -> Padded:
+    """Data sets of one kind, stacked. This is `pad` on each, without the loop's cost."""
+    if isinstance(sets[0], FailureCounts):
+        columns = zip(*(pad(data, width) for data in sets), strict=True)
+        return PaddedCounts(*map(np.stack, columns))
+    times = [data.times for data in sets]
+    sizes = np.fromiter(map(len, times), np.int64, len(sets))
+    if isinstance(sets[0], FailureTimes):
+        ends = np.array([data.end for data in sets])
+        return PaddedTimes(_stacked(times, sizes, width), sizes.astype(float), ends)
+    lower = _stacked(times, sizes, width)
+    upper = _stacked([data.upper for data in sets], sizes, width)
+    if np.array_equal(lower, upper):
+        return PaddedSample(lower, sizes.astype(float))
+    return PaddedCensored(lower, upper, sizes.astype(float))
+
+
+def unpad(data: Padded) -> Observations:
+    """The observations in one padded data set."""
+    if isinstance(data, PaddedCounts):
+        real = np.diff(data.edges) > 0
+        return FailureCounts(data.edges[1:][real], data.counts[real])
+    times = data.times[: int(data.size)]
+    if isinstance(data, PaddedTimes):
+        return FailureTimes(np.sort(times), float(data.end))
+    if isinstance(data, PaddedSample):
+        return Lifetimes(times)
+    return Lifetimes.from_intervals(times, data.upper[: times.size])
+
+
+def real_rows(data: PaddedSample | PaddedCensored | PaddedTimes) -> Array:
+    """True for the rows that are not padding."""
+    mask: Array = jnp.arange(data.times.shape[-1], dtype=float) < data.size
+    return mask
+
+
+def failures(data: Padded) -> Array:
+    """The number of failures seen."""
+    if isinstance(data, PaddedCounts):
+        return jnp.sum(data.counts)
+    if isinstance(data, PaddedCensored):
+        return jnp.sum(real_rows(data) & jnp.isfinite(data.upper), dtype=float)
+    return jnp.asarray(data.size)
+
+
+def moments(data: Padded) -> Moments:
+    """The summaries from which a model makes its starting guess."""
+    if isinstance(data, PaddedCounts):
+        points, weights = (data.edges[1:] + data.edges[:-1]) / 2, data.counts
+    else:
+        points, weights = data.times, real_rows(data).astype(float)
+    if isinstance(data, PaddedCensored):
+        lower = jnp.where(jnp.isfinite(data.times), data.times, data.upper)
+        points = (lower + jnp.where(jnp.isfinite(data.upper), data.upper, lower)) / 2
+    if isinstance(data, PaddedCounts):
+        end = data.edges[-1]
+    else:
+        end = data.end if isinstance(data, PaddedTimes) else jnp.max(points)
+    mean, sd = _mean_and_sd(points, weights)
+    positive = points > 0
+    log_mean, log_sd = _mean_and_sd(jnp.log(jnp.where(positive, points, 1.0)), weights * positive)
+    # With no spread to go by, any size in the data's own unit will do for a start.
+    size = jnp.where(end != 0, jnp.abs(end), 1.0)
+    return Moments(
+        count=failures(data),
+        mean=jnp.where(jnp.isfinite(mean), mean, size),
+        sd=jnp.where(sd > 1e-14 * size, sd, size),
+        log_mean=jnp.where(jnp.isfinite(log_mean), log_mean, jnp.log(size)),
+        log_sd=jnp.where(log_sd > 1e-13, log_sd, 1.0),
+        end=jnp.asarray(end),
+    )
+
+
+def _mean_and_sd(points: Array, weights: Array) -> tuple[Array, Array]:
+    total = jnp.sum(weights)
+    mean = jnp.sum(weights * points) / total
+    return mean, jnp.sqrt(jnp.sum(weights * (points - mean) ** 2) / total)
+
+
+def _filled(values: Floats | Ints, width: int, filler: float) -> Floats:
+    padded = np.empty(width)
+    padded[: values.size] = values
+    padded[values.size :] = filler
+    return padded
+
+
+def _stacked(arrays: list[Floats], sizes: Ints, width: int) -> Floats:
+    # The closing 1.0 pads a history with no failures when it comes first.
+    flat = np.concatenate([*arrays, [1.0]])
+    stacked = np.repeat(flat[sizes.cumsum() - 1], width).reshape(-1, width)
+    stacked[np.arange(width) < sizes[:, None]] = flat[:-1]
+    return stacked

@@ -1,0 +1,115 @@
+"""A model's parameters, and the unconstrained coordinates in which they are searched."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from srjax.base.errors import DataError
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter in the open interval (lower, upper): positive, unless told otherwise.
+
+    `time_power` says how it changes with the unit of time: 1 for a scale or a location, -1 for a
+    rate, 0 for a shape. `symbol` is its name in the literature.
+    """
+
+    name: str
+    _: KW_ONLY
+    lower: float = 0.0
+    upper: float = math.inf
+    time_power: float = 0
+    symbol: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.name.isidentifier():
+            raise DataError(f"A parameter's name must be a Python name; got {self.name!r}.")
+        if not self.lower < self.upper:
+            raise DataError(f"The bounds of {self.name} are empty: ({self.lower}, {self.upper}).")
+
+    @property
+    def is_real(self) -> bool:
+        """Whether it has no bounds at all."""
+        return self.lower == -math.inf and self.upper == math.inf
+
+    def check(self, value: float) -> float:
+        """Refuse a value outside the bounds."""
+        try:
+            if self.lower < float(value) < self.upper:
+                return float(value)
+        except (TypeError, ValueError):
+            pass
+        raise DataError(
+            f"{self.name} must be a number in ({self.lower:g}, {self.upper:g}); got {value!r}."
+        )
+
+    def free(self, value: Any, xp: ModuleType = jnp) -> Any:
+        """The value on the whole line: its log if positive, its logit if bounded on both sides."""
+        if self.is_real:
+            return value
+        above = xp.log(value - self.lower) if self.lower > -math.inf else 0.0
+        return above - xp.log(self.upper - value) if self.upper < math.inf else above
+
+    def bound(self, free: Any, xp: ModuleType = jnp) -> Any:
+        """The inverse of `free`."""
+        if self.is_real:
+            return free
+        if self.upper == math.inf:
+            return self.lower + xp.exp(free) if self.lower else xp.exp(free)
+        if self.lower == -math.inf:
+            return self.upper - xp.exp(-free)
+        return self.lower + (self.upper - self.lower) * xp.exp(-xp.logaddexp(0.0, -free))
+
+    def free_slope(self, value: Any) -> Any:
+        """The derivative of `free`."""
+        return 1.0 if self.is_real else 1 / (value - self.lower) + 1 / (self.upper - value)
+
+
+class Moments(NamedTuple):
+    """What a starting guess may use. Periods and censored lifetimes enter as single points."""
+
+    count: Array
+    mean: Array
+    sd: Array
+    log_mean: Array
+    """The mean of the logs of the positive values."""
+    log_sd: Array
+    end: Array
+    """The end of observation, or the largest lifetime."""
+
+
+class Axis(NamedTuple):
+    """One search coordinate: 0 at the starting guess, and the same in every unit of time.
+
+    A bounded parameter moves on its log or logit. A real one moves on a sinh, which straightens
+    the ridges along which a location runs off with a power of the scale.
+    """
+
+    parameter: Parameter
+    origin: Array
+    step: Array
+
+    @classmethod
+    def around(cls, parameter: Parameter, guess: ArrayLike, moments: Moments) -> "Axis":
+        """The axis through a starting guess."""
+        return cls(parameter, parameter.free(guess), moments.sd**parameter.time_power)
+
+    def distance(self, position: Array) -> Array:
+        """How far a position is from the guess: in logs, or in the data's SDs."""
+        return jnp.sinh(position) if self.parameter.is_real else position
+
+    def value(self, position: Array) -> Array:
+        """The parameter at a position."""
+        shift = self.step * jnp.sinh(position) if self.parameter.is_real else position
+        return jnp.asarray(self.parameter.bound(self.origin + shift))
+
+    def position(self, value: ArrayLike) -> Array:
+        """The inverse of `value`."""
+        shift = self.parameter.free(value) - self.origin
+        return jnp.asarray(jnp.arcsinh(shift / self.step) if self.parameter.is_real else shift)

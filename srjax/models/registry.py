@@ -1,0 +1,75 @@
+"""Models by name."""
+
+from srjax.base.errors import DataError, unknown_name
+from srjax.models.catalogue import (
+    classical,
+    extended,
+    flexible_hazards,
+    growth_curves,
+    location_scale,
+)
+from srjax.models.growth import nhpp
+from srjax.models.model import Model
+
+DEFAULT_GROWTH_MODELS = (
+    "goel-okumoto",
+    "ptrc",
+    "delayed-s",
+    "inflection-s",
+    "nhpp-weibull",
+    "nhpp-exp-power",
+    "nhpp-log-logistic",
+    "nhpp-lognormal",
+    "nhpp-gumbel",
+    "musa-okumoto",
+    "power-law",
+    "constant-rate",
+)
+DEFAULT_LIFETIME_MODELS = (
+    "exponential",
+    "weibull",
+    "gamma",
+    "lognormal",
+    "log-logistic",
+    "exp-power",
+    "rayleigh",
+    "gumbel",
+)
+
+_ALIASES = {"nhpp-exponential": "goel-okumoto", "nhpp-rayleigh": "ptrc", "crow-amsaa": "power-law"}
+_LIFETIMES = (
+    *classical.MODELS,
+    *location_scale.MODELS,
+    *extended.MODELS,
+    *flexible_hazards.MODELS,
+)
+_MODELS: dict[str, Model] = {
+    model.name: model
+    for model in (*_LIFETIMES, *growth_curves.MODELS, *map(nhpp, _LIFETIMES))
+    if model.name not in _ALIASES
+}
+
+
+def names(kind: str | None = None) -> tuple[str, ...]:
+    """The names of the built-in models: all, or those of kind "lifetime" or "growth"."""
+    if kind not in (None, "lifetime", "growth"):
+        raise unknown_name("kind of model", kind, ("lifetime", "growth"))
+    return tuple(name for name, model in _MODELS.items() if kind in (None, model.kind))
+
+
+def get(model: str | Model) -> Model:
+    """A built-in model by its name. A model is returned as it is."""
+    if isinstance(model, Model):
+        return model
+    if not isinstance(model, str):
+        raise DataError(f"Expected a model or its name, not {type(model).__name__}.")
+    name = model.strip().lower().replace("_", "-")
+    found = _MODELS.get(_ALIASES.get(name, name))
+    if found is None:
+        raise unknown_name("model", model, (*_MODELS, *_ALIASES))
+    return found
+
+
+def is_built_in(model: Model) -> bool:
+    """Whether its name is enough to find it again."""
+    return _MODELS.get(model.name) is model
