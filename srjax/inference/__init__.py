@@ -1,0 +1,1 @@
+"""Maximum likelihood, intervals, priors, posteriors and the neural estimator."""

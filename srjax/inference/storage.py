@@ -1,0 +1,112 @@
+"""Posteriors on disk, as NetCDF.
+
+Format 1: the groups `posterior`, `sample_stats` and `observed_data`, as ArviZ lays them out, and
+the root attributes `srjax_format` (the version) and `srjax_posterior` (JSON for all the rest).
+"""
+
+import datetime as dt
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from srjax.base.arrays import read_only
+from srjax.base.errors import DataError
+from srjax.base.files import PathLike, atomic_path
+from srjax.base.results import Named, plain
+from srjax.data.clock import Clock
+from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations, Source
+from srjax.inference.posterior import Posterior
+from srjax.inference.priors import Prior
+from srjax.models import registry
+from srjax.models.model import Model
+
+FORMAT = 1
+_COLUMNS = {"times": ("times",), "counts": ("ends", "counts"), "lifetimes": ("times", "upper")}
+_SETTINGS = ("method", "seed", "warmup", "thin")
+
+
+def save_posterior(posterior: Posterior, path: PathLike) -> Path:
+    """Write a posterior atomically."""
+    import xarray as xr
+
+    data, dims = posterior.data, ("chain", "draw")
+    about = {
+        "model": posterior.model.name,
+        "built_in": registry.is_built_in(posterior.model),
+        "kind": data.kind,
+        "end": data.end,
+        "source": [data.source.name, data.source.notes, plain(data.clock.start), data.clock.unit],
+        "priors": {
+            n: [p.family, p.arguments, p.lower, p.upper] for n, p in posterior.priors.items()
+        },
+        "fixed": dict(posterior.fixed),
+        "exact_means": dict(posterior.exact_means),
+        **{name: plain(getattr(posterior, name)) for name in _SETTINGS},
+    }
+    coords = {dim: np.arange(n) for dim, n in zip(dims, posterior.diverging.shape, strict=True)}
+    stats = {
+        "diverging": (dims, posterior.diverging > 0),
+        "divergences": (dims, posterior.diverging),
+    }
+    groups = {
+        "/": xr.Dataset(attrs={"srjax_format": FORMAT, "srjax_posterior": json.dumps(about)}),
+        "posterior": xr.Dataset({n: (dims, v) for n, v in posterior.draws.items()}, coords),
+        "sample_stats": xr.Dataset(stats, coords),
+        "observed_data": xr.Dataset({c: ("row", getattr(data, c)) for c in _COLUMNS[data.kind]}),
+    }
+    with atomic_path(path) as scratch:
+        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+    return Path(path)
+
+
+def load_posterior(path: PathLike, model: Model | None = None) -> Posterior:
+    """Read a saved posterior. One of your own models must be passed as `model`: loading a file
+    never imports code."""
+    import xarray as xr
+
+    if not Path(path).is_file():
+        raise DataError(f"There is no file {path}.")
+    try:
+        with xr.open_datatree(path, engine="h5netcdf") as tree:
+            version = int(tree.attrs["srjax_format"])
+            if version > FORMAT:
+                raise DataError(f"{path} has format {version}, from a newer srjax. Please upgrade.")
+            return _posterior(tree.load(), model)
+    except DataError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError) as error:
+        raise DataError(f"{path} is not a posterior saved by srjax, or is damaged.") from error
+
+
+def _posterior(tree: Any, model: Model | None) -> Posterior:
+    about = json.loads(tree.attrs["srjax_posterior"])
+    if model is None and not about["built_in"]:
+        raise DataError(f"{about['model']} is not a built-in model. Pass it as model=.")
+    chosen = registry.get(model or about["model"])
+    if set(chosen.names) != {*about["priors"], *about["fixed"]} or chosen.name != about["model"]:
+        raise DataError(f"This is a posterior of {about['model']}, which {chosen} does not match.")
+    return Posterior(
+        model=chosen,
+        data=_observations(about, tree["observed_data"]),
+        draws=Named((n, read_only(tree["posterior"][n].to_numpy())) for n in about["priors"]),
+        priors=Named(
+            (name, Prior(family, tuple(arguments), lower, upper))
+            for name, (family, arguments, lower, upper) in about["priors"].items()
+        ),
+        fixed=Named(about["fixed"]),
+        diverging=read_only(tree["sample_stats"]["divergences"].to_numpy()),
+        exact_means=Named(about["exact_means"]),
+        **{name: about[name] for name in _SETTINGS},
+    )
+
+
+def _observations(about: dict[str, Any], group: Any) -> Observations:
+    name, notes, start, unit = about["source"]
+    source = Source(name, tuple(notes), Clock(start and dt.datetime.fromisoformat(start), unit))
+    columns = [group[column].to_numpy() for column in _COLUMNS[about["kind"]]]
+    if about["kind"] == "times":
+        return FailureTimes(columns[0], about["end"], source=source)
+    make = FailureCounts if about["kind"] == "counts" else Lifetimes.from_intervals
+    return make(columns[0], columns[1], source=source)
