@@ -1,0 +1,1 @@
+"""Trend tests, goodness of fit and model comparison."""

@@ -1,0 +1,154 @@
+"""Several models on the same data, ranked, each with its own status."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from srjax.base.errors import DataError, unknown_name
+from srjax.base.programs import in_threads
+from srjax.base.results import Named, Result, figure, record, text_table
+from srjax.checks.goodness import Goodness, can_be_tested, distances, goodness_of_fit
+from srjax.data.observations import Lifetimes, Observations
+from srjax.inference.fits import Fit
+from srjax.inference.mle import fit_accepted
+from srjax.inference.search import fixed_row
+from srjax.models import registry
+from srjax.models.model import Model
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Result):
+    """`fits` runs from the best AIC to the worst, then those without estimates.
+
+    `comparison["weibull"]` is one model's fit.
+    """
+
+    fits: tuple[Fit, ...]
+    goodness: Named[Goodness]
+    """Bootstrap tests by model, when they were asked for."""
+
+    def __getitem__(self, name: str) -> Fit:
+        by_name = {fit.model.name: fit for fit in self.fits}
+        if name not in by_name:
+            raise unknown_name("compared model", name, by_name)
+        return by_name[name]
+
+    @property
+    def converged(self) -> tuple[Fit, ...]:
+        """The fits that have estimates, best first."""
+        return tuple(fit for fit in self.fits if fit.status == "converged")
+
+    @cached_property
+    def delta_aic(self) -> Named[float]:
+        """Each model's AIC less the best."""
+        return Named((fit.model.name, float(fit.aic - self.fits[0].aic)) for fit in self.fits)
+
+    @cached_property
+    def weights(self) -> Named[float]:
+        """Akaike weights among the converged models."""
+        total = sum(math.exp(-self.delta_aic[fit.model.name] / 2) for fit in self.converged)
+        return Named((n, math.exp(-gap / 2) / (total or 1)) for n, gap in self.delta_aic.items())
+
+    @cached_property
+    def ks_distances(self) -> Named[float]:
+        """Each model's largest gap from the data, as a share of the failures."""
+        return Named(
+            (fit.model.name, distances(fit)["ks"] if can_be_tested(fit) else math.nan)
+            for fit in self.fits
+        )
+
+    def details(self, fit: Fit, interval: Any = None) -> dict[str, Any]:
+        """One fit's `to_dict()`, with its rank and any bootstrap tests."""
+        name = fit.model.name
+        tests = self.goodness.get(name)
+        entry = fit.to_dict(interval)
+        if tests and entry["ks"]:
+            entry["ks"]["bootstrap_pvalue"] = tests["ks"].bootstrap_pvalue
+        return entry | record(
+            delta_aic=self.delta_aic[name], weight=self.weights[name], goodness=tests
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return record(
+            fits=[
+                self.details(fit) | {"ks_distance": self.ks_distances[fit.model.name]}
+                for fit in self.fits
+            ]
+        )
+
+    def __str__(self) -> str:
+        header = ["model", "status", "loglik", "AIC", "AICc", "BIC", "weight", "KS"]
+        body = []
+        for fit in self.fits:
+            name = fit.model.name
+            numbers = (fit.loglik, fit.aic, fit.aicc, fit.bic)
+            row = [name, fit.status, *("-" if math.isnan(n) else f"{n:.2f}" for n in numbers)]
+            row += ["-" if math.isnan(fit.aic) else f"{self.weights[name]:.3f}"]
+            row += [figure(self.ks_distances[name], 3)]
+            if self.goodness:
+                tests = self.goodness.get(name)
+                row += [figure(tests["ks"].bootstrap_pvalue if tests else None, 2)]
+            body.append(row)
+        reasons = [f"{f.model.name}: {f.message}" for f in self.fits if f.status != "converged"]
+        return "\n".join([text_table(header + ["p"] * bool(self.goodness), body), *reasons])
+
+
+def compare(
+    data: Observations,
+    models: Sequence[str | Model] | None = None,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    replicates: int = 0,
+    seed: int = 0,
+) -> Comparison:
+    """Fit several models, or the default set for this kind of data, and rank them by AIC.
+
+    One model's failure never ends the comparison. `fixed` applies to each model that has the
+    parameter. With `replicates`, each fit also gets bootstrap tests of its goodness.
+    """
+    chosen = choose_models(data, models)
+    if len({model.kind for model in chosen}) > 1:
+        raise DataError(
+            "Lifetime and growth models cannot be ranked together: their likelihoods are of "
+            "different things. Compare each kind alone, or use the nhpp- form of a lifetime model."
+        )
+    known = dict.fromkeys(name for model in chosen for name in model.names)
+    for name in set(fixed or ()) - set(known):
+        raise unknown_name("parameter", name, known)
+    accepted = _accepted(chosen, data)
+
+    def fit_one(model: Model) -> Fit:
+        own = {name: value for name, value in (fixed or {}).items() if name in model.names}
+        return fit_accepted(model, accepted, fixed_row(model, own))
+
+    fits = in_threads(fit_one, chosen)
+    # Rounding keeps the order of models that tie the same in every unit of time.
+    best = min((fit.aic for fit in fits if fit.status == "converged"), default=0.0)
+    fits.sort(key=lambda fit: np.nan_to_num(round(fit.aic - best, 6), nan=np.inf))
+    goodness = {
+        fit.model.name: goodness_of_fit(fit, replicates=replicates, seed=seed)
+        for fit in fits
+        if replicates and can_be_tested(fit)
+    }
+    return Comparison(tuple(fits), Named(goodness))
+
+
+def choose_models(data: Observations, models: Sequence[str | Model] | None) -> list[Model]:
+    """The models named, each once, or the default set for this kind of data."""
+    if models is None:
+        sample = isinstance(data, Lifetimes)
+        models = registry.DEFAULT_LIFETIME_MODELS if sample else registry.DEFAULT_GROWTH_MODELS
+    listed = [models] if isinstance(models, str | Model) else models
+    chosen = list(dict.fromkeys(map(registry.get, listed)))
+    if not chosen or len({model.name for model in chosen}) < len(chosen):
+        raise DataError("Give at least one model, and give different models different names.")
+    return chosen
+
+
+def _accepted(models: list[Model], data: Observations) -> Observations:
+    """The data as the most lenient model reads them. The others then fail by themselves."""
+    return max(models, key=lambda model: getattr(model, "whole_line", False)).accept(data)

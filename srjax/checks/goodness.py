@@ -1,0 +1,142 @@
+"""Goodness of fit, with p-values from a parametric bootstrap that refits each replicate."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from srjax.base.errors import DataError
+from srjax.base.programs import padded_size, program
+from srjax.base.results import Named, Result, record, text_table
+from srjax.data.observations import FailureTimes, Lifetimes
+from srjax.inference.bootstrap import refit, replicate_blocks
+from srjax.inference.fits import Fit
+from srjax.inference.search import BLOCK, statuses
+from srjax.models.growth import GrowthModel
+from srjax.models.lifetime import LifetimeModel
+from srjax.models.model import Model
+from srjax.models.padded import Padded, PaddedCounts, PaddedSample, PaddedTimes, pad, rows
+
+_EDF_TESTS = ("ks", "anderson_darling", "cramer_von_mises")
+_COUNT_TESTS = ("ks", "deviance")
+
+
+class FitTest(NamedTuple):
+    """One test. A small p-value is evidence against the model."""
+
+    statistic: float
+    bootstrap_pvalue: float
+    mcse: float
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Goodness(Result):
+    """Tests by name: ks, anderson_darling and cramer_von_mises; for counts, ks and deviance."""
+
+    model: str
+    tests: Named[FitTest]
+    replicates: int
+    without_fit: int
+    """Replicates whose refit failed, and which the p-values leave out."""
+
+    def __getitem__(self, name: str) -> FitTest:
+        return self.tests[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        tests = {name: test._asdict() for name, test in self.tests.items()}
+        return record(**vars(self) | {"tests": tests})
+
+    def __str__(self) -> str:
+        body = [[name, *test] for name, test in self.tests.items()]
+        title = f"{self.model}: {self.replicates:,} refits, {self.without_fit} of which failed"
+        return f"{title}\n{text_table(['test', *FitTest._fields], body)}"
+
+
+def goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> Goodness:
+    """Test a fit against data simulated from it.
+
+    Lifetimes are compared with the fitted CDF, and failure times with the fitted mean as a share
+    of its value at the end. Counts are compared with the fitted means, cumulatively and by period.
+    """
+    fit.require_estimates()
+    if not can_be_tested(fit):
+        raise DataError("Goodness of fit needs complete lifetimes: these are censored.")
+    observed = distances(fit)
+    refits, blocks = refit(fit, replicates, seed), replicate_blocks(fit, seed)
+    values = refits.values[np.arange(-(-replicates // BLOCK) * BLOCK) % replicates]
+    simulated = np.concatenate(
+        [
+            _block_distances(fit.model, blocks(slice(i, i + BLOCK)), values[i : i + BLOCK])
+            for i in range(0, replicates, BLOCK)
+        ]
+    )[:replicates]
+    # A refit that ran to a limit still has a best curve, and so a distance from it.
+    simulated = simulated[(statuses(refits) != "failed") & ~np.isnan(simulated).any(axis=1)]
+    tests = {}
+    for (name, statistic), column in zip(observed.items(), simulated.T, strict=True):
+        p = (1 + int(np.sum(column >= statistic * (1 - 1e-9)))) / (1 + column.size)
+        tests[name] = FitTest(statistic, p, math.sqrt(p * (1 - p) / (1 + column.size)))
+    return Goodness(fit.model.name, Named(tests), replicates, replicates - len(simulated))
+
+
+def can_be_tested(fit: Fit) -> bool:
+    """Whether a fit has estimates, and data that are not censored."""
+    return fit.status == "converged" and (not isinstance(fit.data, Lifetimes) or fit.data.complete)
+
+
+def distances(fit: Fit) -> dict[str, float]:
+    """The statistics of the tests, without their p-values."""
+    data = pad(fit.data, padded_size(rows(fit.data)))
+    if isinstance(fit.data, FailureTimes) and fit.data.times[-1] == fit.data.end:
+        # A failure that ends the observation is at share 1 by construction.
+        assert isinstance(data, PaddedTimes)
+        data = data._replace(size=max(data.size - 1, 1.0))
+    names = _COUNT_TESTS if isinstance(data, PaddedCounts) else _EDF_TESTS
+    return dict(
+        zip(names, _one_distances(fit.model, data, fit._ascent.values).tolist(), strict=True)
+    )
+
+
+def _distances(model: Model, data: Padded, values: Array) -> Array:
+    params = dict(zip(model.names, values, strict=True))
+    if isinstance(data, PaddedCounts):
+        assert isinstance(model, GrowthModel)
+        log_means, counts = model._log_between(data.edges, params), data.counts
+        means = jnp.exp(log_means)
+        gap = jnp.cumsum(counts) / counts.sum() - jnp.cumsum(means) / means.sum()
+        ratios = jnp.where(counts > 0, counts * (jnp.log(counts) - log_means), 0.0)
+        return jnp.stack([jnp.max(jnp.abs(gap)), 2 * jnp.sum(ratios - counts + means)])
+    assert isinstance(data, PaddedSample | PaddedTimes)
+    rank, n = jnp.arange(1.0, data.times.size + 1), data.size
+    real = rank <= n
+    times = jnp.sort(jnp.where(real, data.times, jnp.inf))
+    if isinstance(data, PaddedSample):
+        assert isinstance(model, LifetimeModel)
+        log_below, log_above = model.log_cdf(times, **params), model.log_survival(times, **params)
+    else:
+        assert isinstance(model, GrowthModel)
+        edges = jnp.stack([jnp.zeros_like(times), times, jnp.full_like(times, data.end)])
+        log_below, log_above = model._log_between(edges, params) - model.log_mean(
+            data.end, **params
+        )
+    gap = jnp.exp(log_below) - (rank - 0.5) / n
+    logs = (2 * rank - 1) * log_below + (2 * (n - rank) + 1) * log_above
+    return jnp.stack(
+        [
+            jnp.max(jnp.where(real, jnp.abs(gap), 0.0)) + 0.5 / n,
+            -n - jnp.sum(jnp.where(real, logs, 0.0)) / n,
+            1 / (12 * n) + jnp.sum(jnp.where(real, gap**2, 0.0)),
+        ]
+    )
+
+
+_one_distances = program(statics=1)(_distances)
+
+
+@program(statics=1)
+def _block_distances(model: Model, data: Padded, values: Array) -> Array:
+    return jax.vmap(lambda one, row: _distances(model, one, row))(data, values)

@@ -1,0 +1,100 @@
+"""Tests of whether failures are slowing down, against a constant rate."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, check_level, unknown_name
+from srjax.base.results import Result, figure, record
+from srjax.data.observations import FailureCounts, FailureTimes, History, require_history
+
+_MEANINGS = {
+    "growth": "Reliability is growing: failures are slowing down",
+    "decay": "Reliability is getting worse: failures are speeding up",
+    "none": "There is no clear trend in the rate of failures",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Trend(Result):
+    """`verdict` is growth, decay or none. The p-value is two-sided."""
+
+    method: str
+    statistic: float
+    pvalue: float
+    verdict: str
+    level: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return record(**vars(self))
+
+    def __str__(self) -> str:
+        if math.isnan(self.statistic):
+            return "There are too few failures or periods to test for a trend."
+        p = "p < 0.001" if self.pvalue < 0.001 else f"p = {figure(self.pvalue, 2)}"
+        name = "Laplace" if self.method == "laplace" else "MIL-HDBK-189"
+        return f"{_MEANINGS[self.verdict]} ({name} statistic {self.statistic:.2f}, {p})."
+
+
+def trend(data: History, method: str = "laplace", level: float = 0.95) -> Trend:
+    """Test a history for a trend, by "laplace" or "mil-hdbk-189".
+
+    >>> print(trend(FailureTimes([3, 7, 12, 18, 27, 39, 55, 80], end=120)))
+    Reliability is growing: failures are slowing down (Laplace statistic -2.44, p = 0.015).
+    """
+    tests = {"laplace": laplace_test, "mil-hdbk-189": _handbook_test}
+    if method not in tests:
+        raise unknown_name("trend test", method, tests)
+    return tests[method](require_history(data, "A trend test"), check_level(level))
+
+
+def laplace_test(history: History, level: float = 0.95) -> Trend:
+    """The mean failure time against the middle of the history, in standard errors."""
+    statistics = running_laplace(history)[1]
+    statistic = float(statistics[-1]) if statistics.size else math.nan
+    pvalue = float(2 * special.ndtr(-abs(statistic)))
+    return _verdict("laplace", statistic, pvalue, statistic < 0, level)
+
+
+def running_laplace(history: History) -> tuple[Floats, Floats]:
+    """Times, and the Laplace statistic had observation ended at each. NaN where there is none."""
+    if isinstance(history, FailureCounts):
+        # The score test for a log-linear trend: each failure stands at its period's middle.
+        ends, widths = history.ends / history.end, np.diff(history.ends, prepend=0.0) / history.end
+        counts, sums = history.counts.cumsum(), np.cumsum(history.counts * (ends - widths / 2))
+        variances = (ends**3 - np.cumsum(widths**3)) / (12 * ends)
+        times = history.ends
+    else:
+        # Where observation ends at a failure, that failure is no evidence, and is left out.
+        times = history.times
+        if not times.size or times[-1] < history.end:
+            times = np.append(times, history.end)
+        ends = times / history.end
+        counts, sums = np.arange(ends.size), np.append(0.0, np.cumsum(ends[:-1]))
+        variances = ends**2 / 12
+    spread = np.sqrt(np.where(counts * variances > 0, counts * variances, np.nan))
+    return times, (sums - counts * ends / 2) / spread
+
+
+def _handbook_test(history: History, level: float) -> Trend:
+    """Twice the sum of log(end / time) is chi-square at a constant rate, and large with growth."""
+    if not isinstance(history, FailureTimes):
+        raise DataError("The MIL-HDBK-189 test needs failure times. For counts, use laplace.")
+    ends_at_failure = history.failures > 0 and history.times[-1] == history.end
+    times = history.times[: history.failures - ends_at_failure]
+    if not times.size:
+        return _verdict("mil-hdbk-189", math.nan, math.nan, False, level)
+    if times[0] == 0:
+        raise DataError("The MIL-HDBK-189 test cannot take a failure at time 0. Use laplace.")
+    statistic = float(2 * np.sum(np.log(history.end / times)))
+    below, above = (tail(2 * times.size, statistic) for tail in (special.chdtr, special.chdtrc))
+    return _verdict("mil-hdbk-189", statistic, float(2 * min(below, above)), above < below, level)
+
+
+def _verdict(method: str, statistic: float, pvalue: float, slowing: bool, level: float) -> Trend:
+    verdict = ("growth" if slowing else "decay") if pvalue < 1 - level else "none"
+    return Trend(method, statistic, pvalue, verdict, level)

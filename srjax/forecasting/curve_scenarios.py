@@ -1,0 +1,121 @@
+"""Scenarios from one growth model: a posterior's draws, or a fit's single curve."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from srjax.base.arrays import Floats, Ints
+from srjax.base.errors import DataError
+from srjax.base.programs import program
+from srjax.inference.fits import Fit
+from srjax.inference.posterior import Posterior
+from srjax.models.growth import GrowthModel
+from srjax.models.model import Model, elementwise
+
+HORIZON = 1e6
+"""A curve is followed to this many times the length of its history."""
+_BATCHES = 40
+
+
+@dataclass(frozen=True, eq=False)
+class CurveScenarios:
+    """One curve for each draw. An integrated multiplier stands at its conditional mean."""
+
+    model: Model
+    params: Mapping[str, Floats]
+    weights: Floats
+    factor_shape: float
+    horizon: float
+    strata: Ints | None
+    """The draws in the order of their strata, or None for Markov chains laid end to end."""
+
+    def log_expected(self, start: float, until: Floats) -> Floats:
+        return self._checked(log_expected(self.model, start, until[:, None], self.params))
+
+    def log_intensity(self, at: Floats) -> Floats:
+        return self._checked(self.model.evaluate("log_intensity", at[:, None], **self.params))
+
+    def mcse(self, values: Floats) -> float:
+        if values.size == 1:
+            return 0.0
+        if self.strata is None:
+            means = [batch.mean() for batch in np.array_split(values, min(_BATCHES, values.size))]
+            return float(np.std(means, ddof=1) / math.sqrt(len(means)))
+        # Neighbouring strata are nearly alike, so their differences bound the variance in each.
+        return math.sqrt(float(np.sum(np.diff(values[self.strata]) ** 2)) / 2) / values.size
+
+    def _checked(self, logs: Floats) -> Floats:
+        if np.isnan(logs).any():
+            raise DataError(
+                f"{self.model.name} gives NaN that far ahead. Ask about a nearer time or horizon."
+            )
+        return logs
+
+
+def log_expected(
+    model: Model, start: Floats | float, until: Floats, params: Mapping[str, Floats]
+) -> Floats:
+    """The log of a growth model's expected failures in (start, until]. Arguments broadcast."""
+    return elementwise(_log_between, (model,), start, until, *(params[n] for n in model.names))
+
+
+def from_fit(fit: Fit) -> CurveScenarios:
+    """The fitted curve alone, as though it were known."""
+    params = {name: np.array([value]) for name, value in fit.params.items()}
+    return CurveScenarios(fit.model, params, np.ones(1), math.inf, HORIZON * fit.data.end, None)
+
+
+def from_posterior(posterior: Posterior) -> CurveScenarios:
+    """The posterior's curves, with the multiplier integrated out if its prior is an uncut gamma."""
+    model, data = posterior.model, posterior.data
+    params = {name: draws.ravel() for name, draws in posterior.params.items()}
+    others = [name for name in posterior.draws if name != model.multiplier]
+    strata = None
+    if posterior.method == "grid":
+        strata = np.argsort(params[(others or list(posterior.draws))[0]])
+    prior = posterior.priors.get(model.multiplier or "")
+    shape = math.inf
+    if model.multiplier and prior and prior.gamma_form and not prior.has_bounds:
+        if not others:
+            params = {name: values[:1] for name, values in params.items()}
+        shape = data.failures + prior.gamma_form[0]
+        unit = model.evaluate("mean", data.end, **params | {model.multiplier: 1.0})
+        params[model.multiplier] = shape / (unit + prior.gamma_form[1])
+    size = params[model.names[0]].size
+    return CurveScenarios(model, params, np.full(size, 1 / size), shape, HORIZON * data.end, strata)
+
+
+def with_wider_bounds(posterior: Posterior, scenarios: CurveScenarios) -> dict[str, CurveScenarios]:
+    """For each prior bound that the draws press on, the scenarios were it ten times further out.
+
+    The draws next to the bound are given the weight that the posterior would have beyond it, if it
+    carried on level.
+    """
+    wider = {}
+    for name, prior in posterior.priors.items():
+        parameter = posterior.model.parameter(name)
+        for side, bound in (("lower", prior.lower), ("upper", prior.upper)):
+            if not parameter.lower < bound < parameter.upper:
+                continue
+            free = parameter.free(scenarios.params[name], np)
+            spread = float(np.std(free))
+            near = np.abs(free - parameter.free(bound, np)) < spread / 4
+            if near.any():
+                beyond = spread * 2 if parameter.is_real else math.log(10)
+                weights = scenarios.weights * (1 + near * beyond / (spread / 4))
+                caveat = (
+                    f"It depends on the {side} bound of the prior on {name}, {prior}: "
+                    "a wider bound would change it."
+                )
+                wider[caveat] = replace(scenarios, weights=weights / weights.sum())
+    return wider
+
+
+@program(statics=1)
+def _log_between(model: GrowthModel, inputs: Array) -> Array:
+    params = dict(zip(model.names, inputs[2:], strict=True))
+    return jnp.asarray(model._log_between(inputs[:2], params)[0])

@@ -1,0 +1,64 @@
+"""Making a forecast, from data or from a posterior, with the warnings that it deserves."""
+
+from srjax.base.errors import DataError, check_seed
+from srjax.checks.trends import laplace_test
+from srjax.data.observations import FailureCounts, History, require_history
+from srjax.forecasting.curve_scenarios import from_posterior, with_wider_bounds
+from srjax.forecasting.default import default_scenarios
+from srjax.forecasting.forecasts import Forecast
+from srjax.inference.fits import Fit
+from srjax.inference.posterior import Posterior
+
+FEWEST_FAILURES = 10
+FEWEST_PERIODS = 5
+
+
+def forecast(source: History | Posterior, *, seed: int = 0) -> Forecast:
+    """Forecast a history with the default forecaster, or from one growth model's posterior.
+
+    >>> from srjax import FailureCounts, sample
+    >>> data = FailureCounts([180], [30])
+    >>> posterior = sample(
+    ...     "goel-okumoto", data, priors={"total": "reciprocal"}, fixed={"rate": 0.003962}
+    ... )
+    >>> print(f"{forecast(posterior).failures(until=240).cdf(5):.4f}")
+    0.4456
+    """
+    if isinstance(source, Fit):
+        raise DataError(
+            "A fit alone would leave out the uncertainty of its parameters. Use "
+            "srjax.forecast(srjax.sample(model, data)), or srjax.forecast(data)."
+        )
+    if not isinstance(source, Posterior):
+        history = require_history(source, "A forecast")
+        scenarios = default_scenarios(history, check_seed(seed))
+        return Forecast(history, "default", _doubts(history), scenarios)
+    name = source.model.name
+    if source.model.kind != "growth":
+        raise DataError(f"A forecast needs a growth model, such as nhpp-{name}, not {name}.")
+    history = require_history(source.data, "A forecast")
+    curves = from_posterior(source)
+    # With its shape fixed, a curve asks of the data only how many failures there were.
+    shape_is_known = list(source.draws) == [source.model.multiplier] and source.fixed
+    doubts = () if shape_is_known else _doubts(history)
+    wider = with_wider_bounds(source, curves)
+    return Forecast(history, name, (*doubts, *source.warnings), curves, wider)
+
+
+def _doubts(history: History) -> tuple[str, ...]:
+    doubts = []
+    if history.failures < FEWEST_FAILURES:
+        doubts.append(
+            f"Too few failures: forecasts have been tested only on {FEWEST_FAILURES} or more, and "
+            f"this history has {history.failures}. Treat it as a rough guide."
+        )
+    if isinstance(history, FailureCounts) and history.ends.size < FEWEST_PERIODS:
+        doubts.append(
+            f"Too few periods: forecasts have been tested only on {FEWEST_PERIODS} or more, and "
+            f"this history has {history.ends.size}. Treat it as a rough guide."
+        )
+    verdict = laplace_test(history).verdict
+    if verdict != "growth":
+        pace = "are coming faster" if verdict == "decay" else "have not clearly slowed"
+        doubts.append(f"There is no evidence of reliability growth: failures {pace}.")
+    return tuple(doubts)

@@ -1,0 +1,255 @@
+"""A forecast, and the release questions that it answers."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, check_count, check_level, check_positive
+from srjax.base.results import Result, figure, record
+from srjax.data.clock import When
+from srjax.data.observations import History
+from srjax.forecasting import questions
+from srjax.forecasting.answers import Answer
+from srjax.forecasting.mixtures import count_cdfs, count_quantile
+from srjax.forecasting.remaining import RemainingByModel, remaining_by_model
+from srjax.forecasting.scenarios import Scenarios
+
+USUAL_REACH = 0.25
+"""Without an `until`, a forecast looks ahead by this share of the history's length."""
+TESTED_REACH = 0.5
+"""The furthest that forecasts have been scored on real histories, as such a share."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Forecast(Result):
+    """What is to come after the end of observation. Times may be dates if the data have them."""
+
+    data: History
+    model: str
+    """The growth model's name, or "default"."""
+    warnings: tuple[str, ...]
+    """Doubts about the whole forecast. Every answer repeats them as caveats."""
+    _scenarios: Scenarios
+    _wider: Mapping[str, Scenarios] = field(default_factory=dict)
+    """The scenarios under wider prior bounds, by the caveat to give if they change an answer."""
+
+    def failures(self, until: When | None = None, *, start: When | None = None) -> "FailureCount":
+        """The number of failures in (start, until]. `start` defaults to the end of observation,
+        and `until` to a quarter of the history's length after it."""
+        first = self.data.end if start is None else self._time(start, "start")
+        last = first + USUAL_REACH * self.data.end if until is None else self._time(until, "until")
+        if last < first:
+            raise DataError(f"`until` ({last:g}) is before `start` ({first:g}).")
+        return FailureCount(self, first, last)
+
+    def reliability(self, mission: float, *, start: When | None = None) -> Answer:
+        """The probability of no failure in a mission of this length."""
+        first = self.data.end if start is None else self._time(start, "start")
+        return self.failures(first + check_positive(mission, "mission time"), start=first).cdf(0)
+
+    def target_probability(self, target: float, at: When | None = None) -> Answer:
+        """The probability that the intensity is at most `target`, now or at a later time."""
+        check_positive(target, "target intensity")
+        time = self.data.end if at is None else self._time(at, "at")
+
+        def ask(scenarios: Scenarios) -> Answer:
+            chances = questions.target_chances(scenarios, target, np.array([time]))
+            return questions.probability(scenarios, chances[0])
+
+        return self._answer(ask, time, is_probability=True)
+
+    def time_to_target(
+        self, target: float, level: float = 0.9, *, horizon: When | None = None
+    ) -> Answer:
+        """The further time until the intensity is at most `target` with probability `level`, and
+        stays so up to the `horizon`. It is inf if that never happens."""
+        check_positive(target, "target intensity")
+        check_level(level)
+        last = self._horizon(horizon)
+        return self._wait(lambda s: questions.time_to_target(s, self.data.end, target, level, last))
+
+    def intensity_limit(self, at: When | None = None, level: float = 0.9) -> Answer:
+        """The intensity that is not exceeded with probability `level`, now or at a later time."""
+        check_level(level)
+        time = self.data.end if at is None else self._time(at, "at")
+        return self._answer(lambda s: questions.intensity_limit(s, time, level), time)
+
+    def time_to_failure(self, k: int = 1, level: float = 0.5) -> Answer:
+        """The further time within which the k-th next failure comes with probability `level`.
+
+        Levels of 0.05 and 0.95 give a 90% prediction interval.
+        """
+        check_count(k, "k")
+        check_level(level)
+        return self._wait(lambda s: questions.time_to_failure(s, self.data.end, k, level))
+
+    def time_to_release(
+        self, *, test_cost: float, field_cost: float, time_cost: float, life: When | None = None
+    ) -> Answer:
+        """The further testing time with the least expected cost.
+
+        A failure costs `test_cost` before release and `field_cost` after it, and a unit of testing
+        time costs `time_cost`. Field failures count up to the time `life`, or for ever.
+        """
+        if not 0 <= test_cost < math.inf:
+            raise DataError(f"The test cost must be a finite number, at least 0; got {test_cost}.")
+        saving = check_positive(field_cost, "field cost") - test_cost
+        check_positive(time_cost, "time cost")
+        last = math.inf if life is None else self._horizon(life)
+        end, horizon = self.data.end, self._scenarios.horizon
+        return self._wait(
+            lambda s: questions.cheapest_wait(s, end, saving, time_cost, last, horizon)
+        )
+
+    def remaining(self) -> "FailureCount":
+        """All the failures still to come. `.cdf(0)` is the chance that no fault remains."""
+        if self.model == "default":
+            raise DataError(
+                "Faults remaining in all is a property of one curve, not of the default "
+                "forecaster. Use remaining_by_model(), or forecast from one model's posterior."
+            )
+        return FailureCount(self, self.data.end, math.inf)
+
+    def remaining_by_model(self) -> RemainingByModel:
+        """The faults remaining according to each of the default growth models."""
+        return remaining_by_model(self.data)
+
+    def to_dict(self, until: When | None = None, level: float = 0.9) -> dict[str, Any]:
+        count = self.failures(until)
+        return record(
+            model=self.model,
+            end=self.data.end,
+            until=count.until,
+            until_date=self.data.clock.date(count.until),
+            level=level,
+            failures=count.to_dict(level),
+            warnings=self.warnings,
+        )
+
+    def __str__(self) -> str:
+        return f"Forecast by {self.model}. {self.failures()}"
+
+    def _time(self, when: When, name: str) -> float:
+        time, end = self.data.clock.time(when), self.data.end
+        if not end * (1 - 1e-12) <= time < math.inf:
+            raise DataError(
+                f"`{name}` must be a finite time at or after the end of observation, "
+                f"{self.data.clock.label(end)}; got {when}. It is a point in time, not a wait."
+            )
+        return max(time, end)
+
+    def _horizon(self, when: When | None) -> float:
+        horizon = self._scenarios.horizon if when is None else self._time(when, "horizon")
+        check_positive(horizon - self.data.end, "time from the end of observation to the horizon")
+        return horizon
+
+    def _wait(self, ask: Callable[[Scenarios], Answer]) -> Answer:
+        answer = self._answer(ask, None)
+        return replace(answer, date=self.data.clock.date(self.data.end + answer.value))
+
+    def _answer(
+        self, ask: Callable[[Scenarios], Answer], time: float | None, is_probability: bool = False
+    ) -> Answer:
+        """Ask a question and add its caveats. Without a `time`, the answer is itself a wait."""
+        answer, end = ask(self._scenarios), self.data.end
+        caveats = list(self.warnings)
+        for caveat, wider in self._wider.items():
+            tolerance = {"abs_tol": 0.002} if is_probability else {"rel_tol": 0.01}
+            if not math.isclose(ask(wider).value, answer.value, **tolerance):
+                caveats.append(caveat)
+        reach = (answer.value if time is None else time - end) / end
+        if time == math.inf:
+            caveats.append("It follows one curve for ever, and other curves may say otherwise.")
+        elif TESTED_REACH * (1 + 1e-9) < reach < math.inf:
+            caveats.append(
+                f"It looks {figure(reach, 2)} times the history's length ahead, further than "
+                f"anything tested ({TESTED_REACH:g} times)."
+            )
+        return replace(answer, caveats=tuple(caveats))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FailureCount(Result):
+    """The distribution of the number of failures in (start, until]."""
+
+    _forecast: Forecast
+    start: float
+    until: float
+
+    def cdf(self, count: float) -> Answer:
+        """The probability of at most this many failures."""
+        return self._probability(lambda cdfs: cdfs(_checked(count)))
+
+    def pmf(self, count: int) -> Answer:
+        """The probability of exactly this many failures."""
+        return self._probability(lambda cdfs: cdfs(_checked(count)) - cdfs(math.ceil(count) - 1))
+
+    def quantile(self, p: float) -> Answer:
+        """The smallest count that is not exceeded with probability p."""
+        check_level(p, "probability")
+        return self._forecast._answer(
+            lambda s: questions.count_limit(s, self._log_means, p), self.until
+        )
+
+    def mean(self) -> Answer:
+        """The expected number of failures."""
+        means = np.exp(self._log_means)
+        return self._forecast._answer(lambda s: questions.average(s, means), self.until)
+
+    def interval(self, level: float = 0.9) -> tuple[float, float]:
+        """The equal-tailed prediction interval."""
+        tail = (1 - check_level(level)) / 2
+        return self._quantile(tail), self._quantile(1 - tail)
+
+    def to_dict(self, level: float = 0.9) -> dict[str, Any]:
+        tail = (1 - check_level(level)) / 2
+        points = {"median": 0.5, "lower": tail, "upper": 1 - tail}
+        answers = {name: self.quantile(p) for name, p in points.items()}
+        return record(
+            start=self.start,
+            until=self.until,
+            level=level,
+            **{name: a.value if a.never else int(a) for name, a in answers.items()},
+            mcse={name: answer.mcse for name, answer in answers.items()},
+            caveats=list(dict.fromkeys(c for answer in answers.values() for c in answer.caveats)),
+        )
+
+    def describe(self, level: float = 0.9) -> str:
+        """The median and the interval, in a sentence."""
+        clock, (low, high) = self._forecast.data.clock, self.interval(level)
+        period = f"from {clock.label(self.start)} to {clock.label(self.until)}"
+        return (
+            f"Failures {period if self.until < math.inf else 'still to come'}: "
+            f"about {self._quantile(0.5):,.0f}, and with {100 * level:.4g}% probability "
+            f"{low:,.0f} to {high:,.0f}."
+        )
+
+    def __str__(self) -> str:
+        caveats = self.to_dict()["caveats"]
+        return "\n".join([self.describe(), *(f"  Caveat: {caveat}" for caveat in caveats)])
+
+    @cached_property
+    def _log_means(self) -> Floats:
+        return self._forecast._scenarios.log_expected(self.start, np.array([self.until]))[0]
+
+    def _quantile(self, p: float) -> float:
+        scenarios = self._forecast._scenarios
+        return count_quantile(p, self._log_means, scenarios.factor_shape, scenarios.weights)
+
+    def _probability(self, event: Callable[[Callable[[float], Floats]], Floats]) -> Answer:
+        shape = self._forecast._scenarios.factor_shape
+        values = event(lambda count: count_cdfs(count, self._log_means, shape))
+        return self._forecast._answer(
+            lambda s: questions.probability(s, values), self.until, is_probability=True
+        )
+
+
+def _checked(count: float) -> float:
+    if math.isnan(float(count)):
+        raise DataError("A number of failures cannot be NaN.")
+    return float(count)
