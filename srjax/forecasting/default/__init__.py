@@ -1,4 +1,4 @@
-"""The default forecaster: a failure intensity that drifts, wanders and comes in bursts."""
+"""The default forecaster: swings and bursts about a trend, averaged with smooth curves."""
 
 from srjax.forecasting.default.mixture import default_scenarios
 from srjax.forecasting.default.paths import Paths

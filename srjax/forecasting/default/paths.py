@@ -23,7 +23,7 @@ KNOTS = read_only(
 )
 """Where paths are drawn, in the same unit. Between knots the log intensity is a straight line."""
 
-_MOST_RISE = np.log([5, 50])
+_LOWEST_CEILING, _HIGHEST_CEILING = np.log(5), np.log(50)
 _NEVER_TURNS = 0.25
 
 
@@ -119,7 +119,7 @@ def restrain(
     """
     stays = (levels[1] > levels[0]) & (rng.random(final_slopes.size) < _NEVER_TURNS)
     levels = np.where(stays, np.maximum.accumulate(levels), levels)
-    ceiling = levels[0] + rng.uniform(*_MOST_RISE, size=final_slopes.size)
+    ceiling = levels[0] + rng.uniform(_LOWEST_CEILING, _HIGHEST_CEILING, final_slopes.size)
     return np.minimum(levels, ceiling), np.where(stays, 0.0, final_slopes)
 
 
