@@ -6,6 +6,8 @@ Names are imported when first used, so `import srjax` is quick and changes no se
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from srjax.base.version import VERSION
+
 if TYPE_CHECKING:
     from srjax import models as models
     from srjax.base.errors import DataError as DataError
@@ -34,7 +36,7 @@ if TYPE_CHECKING:
     from srjax.workflows.analysis import analyze as analyze
     from srjax.workflows.runner import run as run
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 _MODULES = {"datasets": "data.datasets", "models": "models", "plots": "reporting.plots"}
 _HOMES = {

@@ -4,7 +4,7 @@ import datetime
 import html
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -32,7 +32,7 @@ class Result(ABC):
 class Named(Mapping[str, _Value]):
     """A read-only dictionary that, unlike `MappingProxyType`, can be pickled."""
 
-    def __init__(self, items: Any = ()) -> None:
+    def __init__(self, items: Mapping[str, _Value] | Iterable[tuple[str, _Value]] = ()) -> None:
         self._items: dict[str, _Value] = dict(items)
 
     def __getitem__(self, name: str) -> _Value:
@@ -77,6 +77,13 @@ def figure(value: float | None, digits: int = 4) -> str:
     if 10 ** (digits - 1) <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value:.{digits}g}"
+
+
+def percent(probability: float) -> str:
+    """A probability in words' company. It never rounds to a certainty."""
+    if not 0.005 < probability < 0.995:
+        return "under 1%" if probability < 0.5 else "over 99%"
+    return f"{100 * probability:.0f}%"
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:

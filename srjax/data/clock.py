@@ -9,6 +9,7 @@ from srjax.base.results import figure
 
 When = float | str | dt.date
 _DAY = dt.timedelta(days=1)
+_PLURALS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,20 @@ class Clock:
         """A time for people to read: its date, or the number."""
         date = self.date(time)
         return date.isoformat() if date else figure(time, 5)
+
+    def moment(self, time: float) -> str:
+        """A time as it stands in a sentence: its date, or "time 120"."""
+        return self.label(time) if self.date(time) else f"time {self.label(time)}"
+
+    def span(self, length: float) -> str:
+        """A length of time, with its unit."""
+        return f"{figure(length, 3)} {self.unit or 'time units'}"
+
+    @property
+    def one_unit(self) -> str:
+        """The unit after "per": day, week, or unit of time."""
+        unit = self.unit or "time"
+        return unit[:-1] if unit in _PLURALS else f"unit of {unit}"
 
 
 def _parse(when: When) -> float | dt.date:

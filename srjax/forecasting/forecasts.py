@@ -1,7 +1,7 @@
 """A forecast, and the release questions that it answers."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.base.errors import DataError, check_count, check_level, check_positive
+from srjax.base.errors import DataError, check_count, check_level, check_positive, unknown_name
 from srjax.base.results import Result, figure, record
 from srjax.data.clock import When
 from srjax.data.observations import History
 from srjax.forecasting import questions
 from srjax.forecasting.answers import Answer
-from srjax.forecasting.mixtures import count_cdfs, count_quantile
+from srjax.forecasting.mixtures import count_cdfs, count_quantile, intensity_quantile
 from srjax.forecasting.remaining import RemainingByModel, remaining_by_model
 from srjax.forecasting.scenarios import Scenarios
 
 USUAL_REACH = 0.25
 """Without an `until`, a forecast looks ahead by this share of the history's length."""
-TESTED_REACH = 0.5
-"""The furthest that forecasts have been scored on real histories, as such a share."""
+SCORED_REACH = 0.5
+"""The furthest that the cases which the default forecaster was scored on look, as such a share."""
+TESTED_REACH = 2.0
+"""The furthest that it has been tested at all."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -119,6 +121,25 @@ class Forecast(Result):
         """The faults remaining according to each of the default growth models."""
         return remaining_by_model(self.data)
 
+    def quantiles(
+        self, quantity: str, times: Sequence[When] | Floats, probabilities: Sequence[float]
+    ) -> Floats:
+        """Quantiles of "failures" up to each time, or of the "intensity" at it, as for a fan chart.
+
+        They are indexed [probability, time], and carry no errors or caveats.
+        """
+        if quantity not in ("failures", "intensity"):
+            raise unknown_name("quantity", quantity, ("failures", "intensity"))
+        scenarios, at = self._scenarios, np.array([self._time(t, "times") for t in times])
+        if quantity == "failures":
+            find, logs = count_quantile, scenarios.log_expected(self.data.end, at)
+        else:
+            find, logs = intensity_quantile, scenarios.log_intensity(at)
+        mixture = scenarios.factor_shape, scenarios.weights
+        return np.array(
+            [[find(check_level(p), row, *mixture) for row in logs] for p in probabilities]
+        )
+
     def to_dict(self, until: When | None = None, level: float = 0.9) -> dict[str, Any]:
         count = self.failures(until)
         return record(
@@ -165,10 +186,12 @@ class Forecast(Result):
         reach = (answer.value if time is None else time - end) / end
         if time == math.inf:
             caveats.append("It follows one curve for ever, and other curves may say otherwise.")
-        elif TESTED_REACH * (1 + 1e-9) < reach < math.inf:
+        elif SCORED_REACH * (1 + 1e-9) < reach < math.inf:
+            tested = f"the main tests went ({SCORED_REACH:g} times)"
+            tested = f"anything tested ({TESTED_REACH:g} times)" if reach > TESTED_REACH else tested
             caveats.append(
-                f"It looks {figure(reach, 2)} times the history's length ahead, further than "
-                f"anything tested ({TESTED_REACH:g} times)."
+                f"It looks {figure(reach, 2)} times the history's length ahead, "
+                f"further than {tested}."
             )
         return replace(answer, caveats=tuple(caveats))
 
@@ -235,7 +258,7 @@ class FailureCount(Result):
 
     @cached_property
     def _log_means(self) -> Floats:
-        return self._forecast._scenarios.log_expected(self.start, np.array([self.until]))[0]
+        return self._forecast._scenarios.log_expected(self.start, np.array([self.until])).ravel()
 
     def _quantile(self, p: float) -> float:
         scenarios = self._forecast._scenarios

@@ -70,7 +70,9 @@ def _delta_limits(
 ) -> Array:
     """Normal limits on a scale where the curve is unbounded, so that the band stays in range."""
     is_probability = curve in ("cdf", "survival", "log_cdf", "log_survival")
-    signed = curve.startswith("log_") or (curve == "quantile" and getattr(model, "whole_line", 0))
+    signed = curve.startswith("log_") or (
+        curve == "quantile" and getattr(model, "whole_line", False)
+    )
 
     def unbounded(values: Array) -> Array:
         method = getattr(model, "cumulative_hazard" if is_probability else curve)

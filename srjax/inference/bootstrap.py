@@ -5,18 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-import jax
 import numpy as np
-from jax import Array
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import check_count, check_seed, warn
-from srjax.base.programs import program
 from srjax.data.observations import FailureTimes, Lifetimes
 from srjax.inference.climb import Ascent
 from srjax.inference.search import BLOCK, batch_width, search_many, statuses
-from srjax.models.draws import draw_like, room_for
-from srjax.models.model import Model, Params
+from srjax.models.draws import draw_block, repeated, room_for
+from srjax.models.model import Model
 from srjax.models.padded import Padded, PaddedCensored, pad, rows
 
 if TYPE_CHECKING:
@@ -34,8 +31,10 @@ def replicate_blocks(fit: Fit, seed: int) -> Callable[[slice], Padded]:
     width = rows(data)
     if isinstance(data, FailureTimes):
         width = max(width, room_for(float(fit.curve("mean", data.end))))
-    design = pad(data, batch_width(width))
-    return lambda part: _drawn(fit.model, dict(fit.params), design, seed, part.start)
+    params, designs = repeated((dict(fit.params), pad(data, batch_width(width))), BLOCK)
+    return lambda part: draw_block(
+        fit.model, params, designs, seed, 0, part.start + np.arange(BLOCK)
+    )
 
 
 def refit(fit: Fit, replicates: int, seed: int) -> Ascent:
@@ -64,14 +63,6 @@ def percentiles(values: Floats, level: float) -> Floats:
     tail = (1 - level) / 2
     lower = np.quantile(values, tail, axis=0, method="lower")
     return np.array([lower, np.quantile(values, 1 - tail, axis=0, method="higher")])
-
-
-@program(statics=1)
-def _drawn(model: Model, params: Params, design: Padded, seed: Array, first: Array) -> Padded:
-    def one(index: Array) -> Padded:
-        return draw_like(model, jax.random.fold_in(jax.random.key(seed), index), params, design)
-
-    return jax.vmap(one)(first + np.arange(BLOCK))
 
 
 def _resampled(data: Lifetimes, seed: int, first: int) -> PaddedCensored:

@@ -82,7 +82,9 @@ class Conditional(NamedTuple):
     def log_mean(self) -> Array:
         """The log of the mean."""
         heavier = self._replace(shape=self.shape + 1)
-        return jnp.log(self.shape) - self.log_rate + heavier.log_mass() - self.log_mass()
+        return (
+            jnp.log(self.shape) - jnp.asarray(self.log_rate) + heavier.log_mass() - self.log_mass()
+        )
 
     def _tails(self, bound: Any, *open_end: float) -> tuple[Array, ...]:
         if bound is None:
@@ -150,7 +152,7 @@ class Density:
 
     def _prior(self, name: str) -> Prior:
         if name in self._given:
-            return self._given[name].resolve(self.moments.count, self.moments.end)
+            return self._given[name].resolve(self.moments.failures, self.moments.end)
         if name != self.model.multiplier:
             return default_prior(self.axes[name])
         assert isinstance(self.model, GrowthModel)
@@ -195,4 +197,4 @@ class Density:
         assert form is not None
         has_rate = self.priors[name].family == "gamma"
         log_rate = jnp.logaddexp(log_unit, jnp.log(form[1])) if has_rate else log_unit
-        return Conditional(self.moments.count + form[0], log_rate, *self._bounds(name))
+        return Conditional(self.moments.failures + form[0], log_rate, *self._bounds(name))

@@ -60,8 +60,8 @@ class Prior:
     @property
     def is_proper(self) -> bool:
         """Whether it integrates to a finite number."""
-        if self.family == "ImproperUniform" or self.family == "flat":
-            return self.lower != -math.inf and self.upper != math.inf
+        if self.family in ("flat", "ImproperUniform"):
+            return bool(self.lower != -math.inf and self.upper != math.inf)
         return self.family != "reciprocal" or (self.lower != 0 and self.upper != math.inf)
 
     @property
@@ -121,7 +121,7 @@ def default_prior(axis: Axis) -> Prior:
 
 def default_multiplier_prior(moments: Moments, log_unit_mean: Array) -> Prior:
     """Nearly 1/x, fading out at 100 times the value that would explain the failures seen."""
-    guess = jnp.maximum(moments.count, 1) / jnp.exp(log_unit_mean)
+    guess = jnp.maximum(moments.failures, 1) / jnp.exp(log_unit_mean)
     return Prior("gamma", (0.1, 0.01 / guess), lower=0.0)
 
 

@@ -5,8 +5,10 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
+from srjax.base.programs import program
 from srjax.models.growth import GrowthModel
 from srjax.models.lifetime import LifetimeModel
 from srjax.models.model import Model, Params
@@ -48,6 +50,28 @@ def draw_like(model: Model, key: Array, params: Params, design: Padded) -> Padde
     shares = jax.random.uniform(time_key, design.times.shape, minval=1e-300)
     times = jnp.minimum(model._time_of_share(shares, design.end, params), design.end)
     return PaddedTimes(times, size, design.end)
+
+
+@program(statics=1)
+def draw_block(
+    model: Model, params: Params, designs: Padded, seed: Array, stream: Array, indices: Array
+) -> Padded:
+    """`draw_like` for each replicate, whose key depends on the seed, the stream and its index."""
+
+    def one(params: Params, design: Padded, index: Array) -> Padded:
+        return draw_like(model, replicate_key(seed, stream, index), params, design)
+
+    return jax.vmap(one)(params, designs, indices)
+
+
+def replicate_key(seed: Array, stream: Array, index: Array) -> Array:
+    """The key of one replicate in one stream, such as a study's cell."""
+    return jax.random.fold_in(jax.random.fold_in(jax.random.key(seed), stream), index)
+
+
+def repeated(tree: Any, count: int) -> Any:
+    """Parameters or a design, the same for each of `count` replicates."""
+    return jax.tree.map(lambda a: np.broadcast_to(a, (count, *np.shape(a))).copy(), tree)
 
 
 def _repeat_first(values: Array, design: PaddedSample | PaddedCensored) -> Array:

@@ -11,7 +11,7 @@ from srjax.base.errors import DataError
 from srjax.data.observations import History, Lifetimes, Observations, require_history
 from srjax.models.lifetime import LifetimeModel
 from srjax.models.logspace import invert, log_difference, slope
-from srjax.models.model import Formula, Model, Params, Start
+from srjax.models.model import Formula, Model, Params, Start, composed
 from srjax.models.padded import Padded, PaddedCounts, PaddedTimes, real_rows
 from srjax.models.parameters import Parameter
 
@@ -53,12 +53,10 @@ class GrowthModel(Model):
         unimodal: bool = False,
     ) -> None:
         super().__init__(name, parameters, start, formula, unimodal)
-        if log_mean is None:
-            if mean is None:
-                raise DataError(f"{name} needs a `mean` or a `log_mean` function.")
-            log_mean = lambda t, /, **params: jnp.log(mean(t, **params))  # noqa: E731
-        self._mean_formula: Formula = mean or (lambda t, /, **p: jnp.exp(log_mean(t, **p)))
-        self._log_mean_formula = log_mean
+        if mean is None and log_mean is None:
+            raise DataError(f"{name} needs a `mean` or a `log_mean` function.")
+        self._mean_formula = mean or composed(log_mean, jnp.exp)
+        self._log_mean_formula = log_mean or composed(mean, jnp.log)
         self._log_intensity_formula = log_intensity
         if multiplier is not None:
             bounds = self.parameter(multiplier).lower, self.parameter(multiplier).upper

@@ -22,7 +22,7 @@ from srjax.models.logspace import (
     log_minus_log,
     slope,
 )
-from srjax.models.model import Formula, Model, Params, Start
+from srjax.models.model import Formula, Model, Params, Start, composed
 from srjax.models.padded import Padded, PaddedCensored, PaddedSample, real_rows
 from srjax.models.parameters import Parameter
 
@@ -285,21 +285,17 @@ def _tails(
 ) -> tuple[Formula, Formula]:
     """The log CDF and the log survival function, from whichever were given."""
     if cumulative_hazard and not log_survival:
-        log_survival = _then(cumulative_hazard, jnp.negative)
+        log_survival = composed(cumulative_hazard, jnp.negative)
     if log_cumulative_hazard:
-        log_survival = log_survival or _then(log_cumulative_hazard, lambda h: -jnp.exp(h))
-        log_cdf = log_cdf or _then(log_cumulative_hazard, log_cdf_from_log_cumulative_hazard)
+        log_survival = log_survival or composed(log_cumulative_hazard, lambda h: -jnp.exp(h))
+        log_cdf = log_cdf or composed(log_cumulative_hazard, log_cdf_from_log_cumulative_hazard)
     if log_survival:
-        return log_cdf or _then(log_survival, log1mexp), log_survival
+        return log_cdf or composed(log_survival, log1mexp), log_survival
     if log_cdf:
-        return log_cdf, _then(log_cdf, log1mexp)
+        return log_cdf, composed(log_cdf, log1mexp)
     raise DataError(
         f"{name} needs one of cumulative_hazard, log_cumulative_hazard, log_survival and log_cdf."
     )
-
-
-def _then(formula: Formula, change: Formula) -> Formula:
-    return lambda x, /, **params: change(formula(x, **params))
 
 
 def _with_density(

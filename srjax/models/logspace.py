@@ -10,7 +10,6 @@ from collections.abc import Callable
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
-from jax.typing import ArrayLike
 
 LOG_2 = math.log(2)
 LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
@@ -65,11 +64,6 @@ def softplus(x: Array) -> Array:
     """log(1 + exp(x))."""
     positive = x > 0
     return jnp.where(positive, x, 0.0) + jnp.log1p(jnp.exp(jnp.where(positive, -x, x)))
-
-
-def log_power(x: Array, exponent: ArrayLike) -> Array:
-    """exponent * log(x), which is 0 at x = 0 when the exponent is 0."""
-    return exponent * jnp.log(jnp.where((x == 0) & (exponent == 0), 1.0, x))
 
 
 def normal_log_hazard(z: Array) -> Array:

@@ -151,6 +151,11 @@ class Model(Result):
         return f"{self.name}({names})" + (f": {self.formula}" if self.formula else "")
 
 
+def composed(formula: Any, change: Callable[[Array], Array]) -> Formula:
+    """A formula whose result is passed through another function."""
+    return lambda x, /, **params: change(formula(x, **params))
+
+
 def elementwise(compiled: Callable[..., Floats], statics: tuple[Any, ...], *arrays: Any) -> Floats:
     """Run an elementwise program on arrays of any shape, at one of a few padded sizes."""
     inputs = np.broadcast_arrays(*(np.asarray(array, dtype=np.float64) for array in arrays))

@@ -85,8 +85,12 @@ def pad_many(sets: Sequence[Any], width: int) -> Padded:
     return PaddedCensored(lower, upper, sizes.astype(float))
 
 
-def unpad(data: Padded) -> Observations:
-    """The observations in one padded data set."""
+def unpad_many(stack: Padded) -> list[Observations]:
+    """The observations in a stack of padded data sets."""
+    return [_unpad(type(stack)(*fields)) for fields in zip(*stack, strict=True)]
+
+
+def _unpad(data: Padded) -> Observations:
     if isinstance(data, PaddedCounts):
         real = np.diff(data.edges) > 0
         return FailureCounts(data.edges[1:][real], data.counts[real])
@@ -132,7 +136,7 @@ def moments(data: Padded) -> Moments:
     # With no spread to go by, any size in the data's own unit will do for a start.
     size = jnp.where(end != 0, jnp.abs(end), 1.0)
     return Moments(
-        count=failures(data),
+        failures=failures(data),
         mean=jnp.where(jnp.isfinite(mean), mean, size),
         sd=jnp.where(sd > 1e-14 * size, sd, size),
         log_mean=jnp.where(jnp.isfinite(log_mean), log_mean, jnp.log(size)),

@@ -74,7 +74,7 @@ class Parameter:
 class Moments(NamedTuple):
     """What a starting guess may use. Periods and censored lifetimes enter as single points."""
 
-    count: Array
+    failures: Array
     mean: Array
     sd: Array
     log_mean: Array

@@ -38,10 +38,9 @@ def _unit_weibull_start(data: Moments, added: str) -> dict[str, Array]:
 
     In both families x^shape is then near the log of that parameter, give or take about 1.5.
     """
-    power = 1.3 / data.log_sd
-    for _ in range(12):
-        spread = power * data.log_sd * jnp.maximum(jnp.exp(power * data.log_mean), 1)
-        power = jnp.where(spread > 1.8, power * 0.7, power)
+    # Solve power * log_sd * exp(power * log_mean) = 1.5, by an approximation to Lambert's W.
+    log_size = jnp.log1p(jnp.maximum(1.5 * data.log_mean / data.log_sd, 0))
+    power = 1.5 / data.log_sd * jnp.exp(-log_size * (1 - jnp.log1p(log_size) / (2 + log_size)))
     typical = power * data.log_mean
     return {"shape": power, added: jnp.exp(jnp.where(typical > 0, jnp.expm1(typical), typical))}
 

@@ -54,7 +54,7 @@ _INFLECTED = LifetimeModel(
 
 def _power_law_start(data: Moments) -> dict[str, Array]:
     power = 1 / jnp.maximum(jnp.log(data.end) - data.log_mean, 1e-3)
-    return {"shape": power, "scale": data.end / jnp.maximum(data.count, 1) ** (1 / power)}
+    return {"shape": power, "scale": data.end / jnp.maximum(data.failures, 1) ** (1 / power)}
 
 
 def _cox_lewis_log_mean(t: Array, initial_intensity: Array, slope: Array) -> Array:

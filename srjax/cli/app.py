@@ -1,0 +1,76 @@
+"""The `srjax` command: its subcommands, warnings and exit statuses."""
+
+import signal
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from srjax.base.errors import DataError
+from srjax.base.version import VERSION
+from srjax.cli import lead_commands, research_commands
+
+BAD_INPUT = 2
+_COMMANDS: dict[str, tuple[Any, str]] = {
+    "analyze": (lead_commands.analyze, "analyze bugs.csv --target-intensity 0.1 -o report.html"),
+    "forecast": (lead_commands.forecast, "forecast xie --until 900 --target-intensity 0.01"),
+    "backtest": (lead_commands.backtest, "backtest lyu-sys2 -o backtest.html"),
+    "fit": (research_commands.fit, "fit xie --model goel-okumoto --model ptrc"),
+    "sample": (
+        research_commands.sample,
+        'sample lyu-sys2 --model moew --prior "tilt=uniform(100,800)"',
+    ),
+    "run": (research_commands.run, "run configs/exp_power.yaml -o results/exp_power"),
+    "models": (research_commands.models, "models --kind growth"),
+    "datasets": (research_commands.datasets, "datasets --json"),
+}
+
+app = typer.Typer(
+    help="Software reliability: how many failures are to come, when to ship, and how sure that is.",
+    epilog="Example: srjax analyze lyu-sys2",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name, (_command, _example) in _COMMANDS.items():
+    app.command(_name, epilog=f"Example: srjax {_example}")(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"srjax {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line. Bad input is one message and exit status 2."""
+    warnings.showwarning = _show_warning
+    # A polite kill then cleans up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    try:
+        app(prog_name="srjax")
+    except DataError as error:
+        _complain(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _complain(f"Warning: {message}")
+
+
+def _complain(text: str) -> None:
+    from srjax.cli.terminal import show
+
+    show(text, error=True)

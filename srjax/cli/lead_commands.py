@@ -1,0 +1,211 @@
+"""The commands of a test lead: analyze, forecast and backtest."""
+
+import shlex
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import srjax
+from srjax.base.errors import DataError
+from srjax.base.progress import progress
+from srjax.cli import options
+from srjax.cli.options import reads_data
+
+GATE_FAILED = 1
+
+
+def _question(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="More questions")
+
+
+@reads_data
+def analyze(
+    reading: dict[str, Any],
+    source: options.Data,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="The report. By default DATA-report.html; with --json, none."
+        ),
+    ] = None,
+    until: options.Until = None,
+    target_intensity: options.Target = None,
+    level: options.Level = 0.9,
+    model: options.Models = None,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Test the trend, fit the models, forecast, and write an HTML report."""
+    from srjax.cli.loading import check_output, load
+    from srjax.cli.terminal import show, show_json
+
+    if output is None and not as_json:
+        output = Path(f"{'srjax' if source == '-' else Path(source).stem}-report.html")
+    check_output(output, source)
+    with progress("Analyzing"):
+        data, models, doubts = load(source, reading, as_json, model)
+        result = srjax.analyze(
+            data, models, until=until, target_intensity=target_intensity, level=level, seed=seed
+        )
+        result = replace(result, command=shlex.join(["srjax", *sys.argv[1:]]), warnings=doubts)
+        if output:
+            result.save(output)
+    show_json(result.to_dict()) if as_json else show(result)
+    if output:
+        show(f"\nReport: {output}", error=as_json)
+
+
+@reads_data
+def forecast(
+    reading: dict[str, Any],
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="DATA", help="A file, -, a bundled name, or a saved posterior (.nc)."
+        ),
+    ],
+    until: options.Until = None,
+    target_intensity: options.Target = None,
+    level: options.Level = 0.9,
+    gate: Annotated[
+        bool,
+        typer.Option(
+            "--gate",
+            help="Exit with status 1 unless --target-intensity (now, or at --until) and --at-most "
+            "are met with probability --level.",
+        ),
+    ] = False,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "--model",
+            "-m",
+            metavar="NAME",
+            help="One growth model, in place of the default forecaster.",
+        ),
+    ] = None,
+    prior: options.Priors = None,
+    fix: options.Fixed = None,
+    at_most: Annotated[
+        int | None, _question("The probability of at most K failures by --until.", "K")
+    ] = None,
+    mission: Annotated[
+        float | None, _question("The probability of no failure for this long.", "LENGTH")
+    ] = None,
+    next_failure: Annotated[
+        int | None, _question("Limits for the wait to the K-th next failure.", "K")
+    ] = None,
+    costs: Annotated[
+        tuple[float, float, float] | None,
+        _question(
+            "The cheapest release, from the cost of a failure in test, one in the field, "
+            "and a unit of testing time.",
+            "TEST FIELD TIME",
+        ),
+    ] = None,
+    remaining: Annotated[
+        bool, _question("The faults remaining by each growth model.", None, "--remaining")
+    ] = False,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Forecast failures, and answer release questions."""
+    from srjax.cli.terminal import show, show_json
+    from srjax.forecasting.gates import release_gate
+    from srjax.forecasting.outlook import Questions, ask
+
+    if gate and target_intensity is None and at_most is None:
+        raise DataError("--gate needs a target: --target-intensity, --at-most, or both.")
+    prices = costs and dict(zip(("test_cost", "field_cost", "time_cost"), costs, strict=True))
+    with progress("Forecasting"):
+        ahead = srjax.forecast(_basis(source, reading, as_json, model, prior, fix, seed), seed=seed)
+        outlook = ask(
+            ahead, Questions(until, level, target_intensity, at_most, mission, next_failure, prices)
+        )
+        extras = {
+            "remaining_by_model": ahead.remaining_by_model() if remaining else None,
+            "gate": release_gate(outlook) if gate else None,
+        }
+    if as_json:
+        more = {name: extra and extra.to_dict() for name, extra in extras.items()}
+        show_json({"data": ahead.data.to_dict(), **outlook.to_dict(), **more})
+    else:
+        show("\n\n".join(str(part) for part in (outlook, *extras.values()) if part))
+    if gate and not release_gate(outlook).passed:
+        raise typer.Exit(GATE_FAILED)
+
+
+def _basis(
+    source: str,
+    reading: dict[str, Any],
+    as_json: bool,
+    model: str | None,
+    prior: list[str] | None,
+    fix: list[str] | None,
+    seed: int,
+) -> Any:
+    """What to forecast from: a saved posterior, one model's posterior, or the data."""
+    from srjax.cli.loading import load
+    from srjax.cli.terminal import show_reading
+    from srjax.workflows.user_code import find_model
+
+    if source.endswith(".nc"):
+        if reading or prior or fix:
+            raise DataError(
+                "A saved posterior already has its data and priors. Leave those options out."
+            )
+        saved = srjax.load_posterior(source, find_model(model, Path()) if model else None)
+        show_reading(saved.data, as_json)
+        return saved
+    if not model and (prior or fix):
+        raise DataError("--prior and --fix are for one model. Name it with --model.")
+    data, models, _ = load(source, reading, as_json, [model] if model else None)
+    if not models:
+        return data
+    if models[0].kind != "growth":
+        raise DataError(f"A forecast needs a growth model, such as nhpp-{models[0].name}.")
+    priors, fixed = options.pairs("--prior", prior), options.pairs("--fix", fix)
+    return srjax.sample(models[0], data, priors=priors, fixed=fixed, seed=seed)
+
+
+@reads_data
+def backtest(
+    reading: dict[str, Any],
+    source: options.Data,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Also write a page with the u-plot and y-plot."),
+    ] = None,
+    reach: Annotated[
+        float,
+        typer.Option(help="How far each forecast looks, as a share of the history then known."),
+    ] = 0.1,
+    origins: Annotated[int, typer.Option(help="The most forecasts to make.")] = 16,
+    level: options.Level = 0.9,
+    model: options.Models = None,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Score the default forecaster and each model on the history's own past."""
+    from srjax.base.files import write_text
+    from srjax.cli.loading import check_output, load
+    from srjax.cli.terminal import show, show_json
+    from srjax.data.observations import require_history
+
+    check_output(output, source)
+    with progress("Backtesting"):
+        data, models, _ = load(source, reading, as_json, model)
+        history = require_history(data, "A backtest")
+        result = srjax.backtest(
+            history, models, reach=reach, origins=origins, level=level, seed=seed
+        )
+        if output:
+            from srjax.reporting.history_report import backtest_page
+
+            write_text(output, backtest_page(result, shlex.join(["srjax", *sys.argv[1:]])))
+    show_json(result.to_dict()) if as_json else show(result)
+    if output:
+        show(f"\nReport: {output}", error=as_json)

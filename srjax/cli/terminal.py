@@ -1,0 +1,36 @@
+"""What commands print. Results go to standard output, and all else to standard error."""
+
+import json
+import shutil
+import sys
+import textwrap
+from typing import Any
+
+from srjax.reporting.text import printable
+
+
+def show(text: object, *, error: bool = False) -> None:
+    """Print text, with sentences wrapped on a terminal and tables left as they are."""
+    stream = sys.stderr if error else sys.stdout
+    lines = printable(str(text)).split("\n")
+    if stream.isatty():
+        width = min(shutil.get_terminal_size().columns, 100)
+        options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+        lines = [line if "  " in line else textwrap.fill(line, width, **options) for line in lines]
+    encoding = stream.encoding or "utf-8"
+    print(
+        "\n".join(lines).encode(encoding, "backslashreplace").decode(encoding),
+        file=stream,
+        flush=True,
+    )
+
+
+def show_json(content: Any) -> None:
+    """Print strict JSON."""
+    print(json.dumps(content, indent=1, allow_nan=False), flush=True)
+
+
+def show_reading(data: Any, as_json: bool) -> None:
+    """Say how the data were read."""
+    name = f"{data.source.name}: " * bool(data.source.name)
+    show("\n".join([f"{name}{data}.", *data.source.notes]) + "\n" * (not as_json), error=as_json)

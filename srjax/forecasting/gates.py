@@ -1,0 +1,53 @@
+"""A yes or no on a release, for a build pipeline."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from srjax.base.results import Result, record
+from srjax.forecasting.outlook import Outlook
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Gate(Result):
+    """Whether every condition holds with at least the probability `level`."""
+
+    level: float
+    probabilities: dict[str, float]
+
+    @property
+    def passed(self) -> bool:
+        """Whether the release may go."""
+        return all(p >= self.level for p in self.probabilities.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        conditions = [{"condition": c, "probability": p} for c, p in self.probabilities.items()]
+        return record(passed=self.passed, level=self.level, conditions=conditions)
+
+    def __str__(self) -> str:
+        # Rounded down, so that a probability just short of the level never seems to reach it.
+        parts = [
+            f"{c} has probability {math.floor(1e3 * p) / 1e3:g}"
+            for c, p in self.probabilities.items()
+        ]
+        verdict = "passed" if self.passed else "FAILED"
+        return f"Gate {verdict}: {', and '.join(parts)}; {self.level:g} is required."
+
+
+def release_gate(outlook: Outlook) -> Gate:
+    """Judge the target intensity (at `until` if given, else now) and any limit on failures."""
+    asked, answers = outlook.questions, outlook.answers
+    until = outlook.forecast.data.clock.moment(outlook.failures.until)
+    probabilities = {}
+    if asked.target_intensity is not None:
+        key, when = (
+            ("target_probability_now", "now")
+            if asked.until is None
+            else ("target_probability", f"at {until}")
+        )
+        probabilities[f"an intensity of at most {asked.target_intensity:g} {when}"] = answers[
+            key
+        ].value
+    if asked.at_most is not None:
+        probabilities[f"at most {asked.at_most} failures by {until}"] = answers["at_most"].value
+    return Gate(asked.level, probabilities)

@@ -1,0 +1,104 @@
+"""What the best model says of a sample of lifetimes, in figures and in plain words."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from srjax.base.results import Result, figure, record
+from srjax.checks.comparison import Comparison
+from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit
+from srjax.inference.bands import Band
+from srjax.inference.fits import Fit
+from srjax.models.lifetime import LifetimeModel
+from srjax.models.padded import rows
+
+_SHARES = (0.1, 0.5, 0.9)
+_HAZARDS = {
+    "constant": "The risk of failure does not change with age",
+    "increasing": "The risk of failure rises with age",
+    "decreasing": "The risk of failure falls with age",
+    "bathtub": "The risk of failure falls with age, then rises",
+    "upside-down bathtub": "The risk of failure rises with age, then falls",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LifeTable(Result):
+    """The ages by which 10%, 50% and 90% have failed, the hazard's shape, and any doubts."""
+
+    fit: Fit
+    ages: Band
+    mean: float
+    hazard_shape: str
+    goodness: Goodness | None
+    caveats: tuple[str, ...]
+
+    @property
+    def headline(self) -> str:
+        """The median life."""
+        return (
+            f"Half of all units fail within about {self.fit.data.clock.span(self.ages.estimate[1])}"
+        )
+
+    def sentences(self) -> list[str]:
+        """The rest of the answer."""
+        ages, name = self.ages, self.fit.model.name
+        spans = [
+            f"{figure(a, 3)} to {figure(b, 3)}" for a, b in zip(ages.lower, ages.upper, strict=True)
+        ]
+        early, _, late = (figure(age, 3) for age in ages.estimate)
+        risk = _HAZARDS.get(self.hazard_shape, f"The risk of failure is {self.hazard_shape}")
+        lines = [
+            f"With {100 * ages.level:.4g}% confidence the median life is {spans[1]}. "
+            f"One in ten fails by {early} ({spans[0]}), and nine in ten by {late} ({spans[2]}).",
+            f"That is by {name}, the best model by AIC. "
+            f"Its mean life is {figure(self.mean, 3)}. {risk}.",
+        ]
+        if self.goodness and self.goodness["anderson_darling"].bootstrap_pvalue >= 0.05:
+            p = self.goodness["anderson_darling"].bootstrap_pvalue
+            lines.append(f"The data are consistent with it (Anderson-Darling p = {p:.2f}).")
+        return lines
+
+    def to_dict(self) -> dict[str, Any]:
+        return record(**vars(self) | {"fit": self.fit.model.name})
+
+    def __str__(self) -> str:
+        caveats = (f"Caveat: {caveat}" for caveat in self.caveats)
+        return "\n".join([f"{self.headline}.", *self.sentences(), *caveats])
+
+
+def life_table(comparison: Comparison, level: float, seed: int) -> LifeTable:
+    """Describe the best of the compared lifetime models."""
+    best = comparison.converged[0]
+    assert isinstance(best.model, LifetimeModel)
+    ages, shape = best.band("quantile", _SHARES, level), best.model.hazard_shape(**best.params).name
+    tests = None
+    if can_be_tested(best):
+        tests = goodness_of_fit(best, replicates=999 if rows(best.data) < 2000 else 127, seed=seed)
+    caveats = []
+    if tests and tests["anderson_darling"].bootstrap_pvalue < 0.05:
+        p = figure(tests["anderson_darling"].bootstrap_pvalue, 1)
+        caveats.append(
+            f"Even the best model fits poorly (Anderson-Darling p = {p}): doubt its figures."
+        )
+    if best.data.failures < 10:
+        caveats.append(
+            f"Too few failures: with {best.data.failures}, the ranges are likely too narrow."
+        )
+    if ages.estimate[-1] > best.data.end:
+        caveats.append(
+            f"Ages past {figure(best.data.end, 3)} lie beyond the data: they rest on the model."
+        )
+    rivals = [
+        fit.model.name
+        for fit in comparison.converged[1:]
+        if comparison.delta_aic[fit.model.name] < 2
+        and isinstance(fit.model, LifetimeModel)
+        and fit.model.hazard_shape(**fit.params).name != shape
+    ]
+    if rivals:
+        caveats.append(
+            f"The risk moves differently with age by {' and '.join(rivals)}, which fit as well."
+        )
+    return LifeTable(
+        best, ages, float(best.model.mean(**best.params)), shape, tests, tuple(caveats)
+    )

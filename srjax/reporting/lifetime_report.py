@@ -1,0 +1,18 @@
+"""The report on a sample of lifetimes: the answer first, then the evidence."""
+
+from srjax.checks.comparison import Comparison
+from srjax.reporting import sections
+from srjax.reporting.life_table import LifeTable
+from srjax.reporting.pages import Block, Section, Text
+
+
+def lifetime_sections(life: LifeTable | None, comparison: Comparison) -> list[Section]:
+    """All but the closing section."""
+    ranking = sections.ranking(comparison)
+    if life is None:
+        return [Section("No model could be fitted", ranking)]
+    answer: list[Block] = [Text(sentence, "lead") for sentence in life.sentences()]
+    answer += [Text(caveat, "warning") for caveat in life.caveats]
+    answer += sections.fit_pictures(comparison.converged)[:2]
+    estimates = sections.estimates(life.fit, life.fit.interval(life.ages.level))
+    return [Section(life.headline, answer), Section("Lifetime models", [*ranking, estimates])]

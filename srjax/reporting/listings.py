@@ -1,0 +1,24 @@
+"""The catalogue of models, as text."""
+
+from collections.abc import Sequence
+
+from srjax.models import registry
+from srjax.models.model import Model
+
+
+def model_listing(models: Sequence[Model]) -> str:
+    """Each model's parameters, symbols and formula, by kind."""
+    defaults = (*registry.DEFAULT_LIFETIME_MODELS, *registry.DEFAULT_GROWTH_MODELS)
+    parts = []
+    for kind in dict.fromkeys(model.kind for model in models):
+        lines = [f"{kind.capitalize()} models"]
+        for model in (model for model in models if model.kind == kind):
+            marks = " *" * (model.name in defaults) + " !" * (not model.has_scale)
+            symbols = ", ".join(f"{p.name} {p.symbol}" for p in model.parameters)
+            lines += [f"  {model.name} ({symbols}){marks}", f"      {model.formula}"]
+        parts.append("\n".join(lines))
+    key = (
+        "* is in the default set. ! has no scale, so its fit depends on the unit of time.\n"
+        "nhpp-exponential is goel-okumoto, and nhpp-rayleigh is ptrc."
+    )
+    return "\n\n".join([*parts, key])

@@ -1,0 +1,98 @@
+"""A report as data, and its rendering to one HTML file that needs nothing else."""
+
+import base64
+import functools
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib import resources
+from typing import Any
+
+from srjax.base.results import figure
+from srjax.base.version import VERSION
+from srjax.reporting.text import printable
+
+_SIZE = (5.2, 3.4)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. Its `role` is text, lead, warning, note or code."""
+
+    text: str
+    role: str = "text"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text or numbers, under a header."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A figure, drawn by a function that takes `ax`. The caption is also its description."""
+
+    name: str
+    caption: str
+    draw: Callable[..., Any]
+    fitted: bool = True
+    """Whether to fit the margins to the labels, which takes twice as long as fixed ones."""
+
+    @functools.cached_property
+    def svg(self) -> bytes:
+        """The same bytes for the same drawing."""
+        return self.render("svg")
+
+    def render(self, kind: str) -> bytes:
+        """The figure as "svg" or "png"."""
+        import matplotlib
+        from matplotlib.figure import Figure
+
+        output = io.BytesIO()
+        with matplotlib.rc_context(
+            {"svg.hashsalt": "srjax", "font.size": 10.5, "text.usetex": False}
+        ):
+            canvas = Figure(figsize=_SIZE, layout="constrained" if self.fitted else None)
+            if not self.fitted:
+                canvas.subplots_adjust(left=0.165, right=0.965, bottom=0.15, top=0.96)
+            self.draw(ax=canvas.add_subplot())
+            metadata = dict.fromkeys(
+                ("Date", "Creator", "Format", "Type") if kind == "svg" else ("Software",)
+            )
+            canvas.savefig(output, format=kind, dpi=150, metadata=metadata)
+        return output.getvalue()
+
+
+Block = Text | Table | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what stands under it. Neighbouring pictures sit side by side."""
+
+    heading: str
+    blocks: list[Block] = field(default_factory=list)
+
+
+def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
+    """The HTML. All text is escaped."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters["cell"] = lambda value: value if isinstance(value, str) else figure(value)
+    environment.filters["base64"] = lambda raw: base64.b64encode(raw).decode()
+    environment.filters["kind"] = lambda block: type(block).__name__
+    template = resources.files("srjax.reporting").joinpath("page.html").read_text("utf-8")
+    return environment.from_string(template).render(
+        title=title, subtitle=subtitle, sections=sections, version=VERSION
+    )

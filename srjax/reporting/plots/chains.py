@@ -1,0 +1,102 @@
+"""A posterior's draws: whether the chains have converged, and what they show."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, unknown_name
+from srjax.inference.fits import Fit
+from srjax.inference.posterior import Posterior
+from srjax.inference.summaries import kernel_density
+from srjax.reporting.plots import style
+
+
+def trace(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
+    """Each chain's draws in order. Converged chains make one level band."""
+    ax = style.prepare(ax, "Draw", parameter)
+    for chain, look in zip(_draws(posterior, parameter), style.lines(), strict=False):
+        ax.plot(chain, color=look["color"], linewidth=0.4, alpha=0.6, rasterized=True)
+    return ax
+
+
+def running_mean(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
+    """Each chain's mean so far."""
+    draws = _draws(posterior, parameter)
+    counts = np.arange(1, draws.shape[1] + 1)
+    shown = style.thinned(counts.size)
+    ax = style.prepare(ax, "Draw", f"Running mean of {parameter}")
+    return _each_chain(ax, counts[shown], (draws.cumsum(axis=1) / counts)[:, shown])
+
+
+def autocorrelation(
+    posterior: Posterior, parameter: str, lags: int = 30, ax: Axes | None = None
+) -> Axes:
+    """The correlation of each chain with itself some draws later."""
+    draws = _draws(posterior, parameter)
+    centred, size = draws - draws.mean(axis=1, keepdims=True), draws.shape[1]
+    shifts = np.arange(min(lags + 1, size))
+    sums = np.array([np.sum(centred[:, : size - lag] * centred[:, lag:], axis=1) for lag in shifts])
+    ax = style.prepare(ax, "Lag", f"Autocorrelation of {parameter}")
+    return _each_chain(ax, shifts, (sums / np.where(sums[0] > 0, sums[0], np.nan)).T)
+
+
+def gelman_rubin(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
+    """The Brooks-Gelman-Rubin plot: the widths of 80% intervals over the later half of the draws so
+    far, pooled and within chains. Both should settle, and their ratio reach 1."""
+    draws = _draws(posterior, parameter)
+    if len(draws) < 2:
+        raise DataError("The Brooks-Gelman-Rubin plot needs at least two chains.")
+    ends = np.unique(np.linspace(min(20, draws.shape[1]), draws.shape[1], 50).astype(int))
+    halves = [draws[:, end // 2 : end] for end in ends]
+    pooled = np.array([np.ptp(np.quantile(half, [0.1, 0.9])) for half in halves])
+    within = np.array([np.ptp(np.quantile(h, [0.1, 0.9], axis=1), axis=0).mean() for h in halves])
+    widest = max(pooled.max(), within.max()) or np.nan
+    ratio = pooled / np.where(within > 0, within, np.nan)
+    curves = {"Ratio": ratio, "Pooled width": pooled / widest, "Within chains": within / widest}
+    ax = style.prepare(ax, "Draw", f"Interval widths of {parameter}")
+    for (label, curve), look in zip(curves.items(), style.lines(), strict=False):
+        ax.plot(ends, curve, label=label, **look)
+    ax.set_ylim(bottom=0)
+    return style.legend(ax, "lower right")
+
+
+def box(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
+    """Each chain's quartiles, with whiskers around 95% of its draws."""
+    ax = style.prepare(ax, "Chain", parameter)
+    draws = _draws(posterior, parameter).T
+    ax.boxplot(draws, whis=(2.5, 97.5), showfliers=False, medianprops={"color": style.RED})
+    return ax
+
+
+def histogram(
+    posterior: Posterior, parameter: str, fit: Fit | None = None, ax: Axes | None = None
+) -> Axes:
+    """The pooled draws and their kernel density, with the Bayes estimate and a fit's MLE."""
+    draws = _draws(posterior, parameter).ravel()
+    points, density = kernel_density(draws)
+    edges = np.linspace(points[0], points[-1], 41)
+    heights = np.histogram(draws, edges)[0] / (draws.size * np.diff(edges))
+    ax = style.prepare(ax, parameter, "Posterior density")
+    ax.stairs(heights, edges, fill=True, color="#DDDDDD")
+    ax.plot(points, density, color=style.INK, label="Kernel density")
+    if fit is not None and fit.status == "converged":
+        ax.axvline(fit.params[parameter], color=style.BLUE, label="ML")
+    ax.axvline(
+        posterior.estimate()[parameter], color=style.RED, linestyle="--", label="Bayes (mean)"
+    )
+    ax.set_xlim(points[0], points[-1])
+    return style.legend(ax, "upper right")
+
+
+def _draws(posterior: Posterior, parameter: str) -> Floats:
+    if parameter not in posterior.draws:
+        raise unknown_name("sampled parameter", parameter, posterior.draws)
+    return posterior.draws[parameter]
+
+
+def _each_chain(ax: Axes, x: Any, curves: Floats) -> Axes:
+    for number, (curve, look) in enumerate(zip(curves, style.lines(), strict=False), 1):
+        ax.plot(x, curve, label=f"Chain {number}", **look)
+    return style.legend(ax, "upper right", columns=2) if len(curves) <= 8 else ax

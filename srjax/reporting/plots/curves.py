@@ -1,0 +1,198 @@
+"""Models' curves, alone and against the data."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, unknown_name
+from srjax.data.observations import Lifetimes, require_history
+from srjax.inference.fits import Fit
+from srjax.inference.posterior import Posterior
+from srjax.models import registry
+from srjax.models.model import Model
+from srjax.reporting.plots import style
+
+_POINTS = 200
+_NAMES = {
+    "pdf": "Density",
+    "cdf": "Probability of failure",
+    "survival": "Reliability",
+    "mean": "Cumulative failures",
+    "intensity": "Failure intensity",
+}
+
+
+def family(
+    model: str | Model,
+    curve: str,
+    params: Mapping[str, Any],
+    between: tuple[float, float],
+    ax: Axes | None = None,
+) -> Axes:
+    """A curve, such as "pdf", "hazard" or "mean", for every combination of some values."""
+    chosen, x = registry.get(model), np.linspace(*between, 2 * _POINTS)
+    ax = style.prepare(ax, "Time", _name(curve))
+    values = {name: np.ravel(given) for name, given in params.items()}
+    tops = []
+    for point, look in zip(itertools.product(*values.values()), style.lines(), strict=False):
+        one = chosen._checked(dict(zip(values, point, strict=True)))
+        label = ", ".join(f"{n} {v:g}" for n, v in one.items() if values[n].size > 1)
+        heights = chosen.evaluate(curve, x, **one)
+        ax.plot(x, heights, label=label or chosen.name, **look)
+        tops.append(
+            np.max(heights[_POINTS // 10 :], where=np.isfinite(heights[_POINTS // 10 :]), initial=0)
+        )
+    if not curve.startswith("log_") and curve != "quantile" and max(tops) > 0:
+        # A pole at 0 or one soaring curve would flatten all the others.
+        ax.set_ylim(0, 1.15 * min(max(tops), 5 * float(np.median(tops)) or np.inf))
+    held = ", ".join(f"{name} {v[0]:g}" for name, v in values.items() if v.size == 1)
+    ax.set_title(style.literal(f"{chosen.name}, {held}".strip(", ")), fontsize="medium")
+    return style.legend(ax, columns=1 + (len(tops) > 6))
+
+
+def ecdf(fits: Fit | Sequence[Fit], ax: Axes | None = None) -> Axes:
+    """The empirical CDF (Kaplan-Meier, if right-censored) with fitted CDFs."""
+    listed = _converged(fits)
+    sample = _sample(listed[0])
+    ax = style.prepare(ax, style.time_label(sample.clock), _name("cdf"))
+    _draw_empirical(ax, sample, "cdf")
+    x = _range(sample)
+    for fit, look in zip(listed, style.lines(), strict=False):
+        ax.plot(x, fit.curve("cdf", x), label=fit.model.name, **look)
+    return style.legend(ax, "lower right")
+
+
+def qq(fit: Fit, ax: Axes | None = None) -> Axes:
+    """The sample's quantiles against the fitted ones."""
+    ax = style.prepare(ax, f"Quantile of {fit.model.name}", "Observed lifetime")
+    return _draw_quantiles(ax, _sample(fit), fit.model, {"ML": fit.params})
+
+
+def pp(fit: Fit, ax: Axes | None = None) -> Axes:
+    """The sample's probabilities against the fitted ones."""
+    times, shares = _plotting_positions(_sample(fit))
+    ax = style.prepare(ax, f"Probability by {fit.model.name}", "Observed share")
+    style.diagonal(ax)
+    ax.plot(fit.curve("cdf", times), shares, "o", color=style.BLUE, markersize=3.5)
+    return ax
+
+
+def ml_against_bayes(
+    fit: Fit, posterior: Posterior, curve: str = "pdf", ax: Axes | None = None
+) -> Axes:
+    """A curve at the MLE and at the posterior mean, with the data. "quantile" gives a Q-Q plot."""
+    fit.require_estimates()
+    estimates = {"ML": fit.params, "Bayes": posterior.estimate()}
+    if curve not in fit.model.curves:
+        raise unknown_name("curve", curve, fit.model.curves)
+    if curve == "quantile":
+        ax = style.prepare(ax, f"Quantile of {fit.model.name}", "Observed lifetime")
+        return style.legend(_draw_quantiles(ax, _sample(fit), fit.model, estimates))
+    data, origin = fit.data, 0.0
+    if isinstance(data, Lifetimes):
+        ax, x = style.prepare(ax, style.time_label(data.clock), _name(curve)), _range(data)
+        if curve == "pdf" and data.complete:
+            ax.hist(
+                data.times, "sturges", density=True, color="#DDDDDD", ec="white", label="Observed"
+            )
+        elif curve in ("cdf", "survival"):
+            _draw_empirical(ax, data, curve)
+    else:
+        ax, origin = style.time_axes(ax, data.clock, data.end, _name(curve))
+        x = np.linspace(0, data.end, _POINTS)
+        if curve == "mean":
+            style.draw_history(ax, data, origin)
+    for (label, params), look in zip(estimates.items(), style.lines(), strict=False):
+        ax.plot(origin + x, fit.model.evaluate(curve, x, **params), label=label, **look)
+    return style.legend(ax)
+
+
+def fitted_curves(
+    fits: Fit | Sequence[Fit], until: float | None = None, ax: Axes | None = None
+) -> Axes:
+    """A history's cumulative failures, with the means of growth models fitted to it."""
+    listed = _converged(fits)
+    history = require_history(listed[0].data, "This plot")
+    last = until or history.end
+    ax, origin = style.time_axes(ax, history.clock, last, _name("mean"))
+    style.draw_history(ax, history, origin)
+    x = np.linspace(0, last, _POINTS)
+    for fit, look in zip(listed, style.lines(), strict=False):
+        ax.plot(origin + x, fit.curve("mean", x), label=fit.model.name, **look)
+    return style.legend(
+        ax,
+        "lower right" if history.failures < 2 * listed[0].curve("mean", last / 2) else "upper left",
+    )
+
+
+def has_empirical_cdf(sample: Lifetimes) -> bool:
+    """Whether the only censoring is on the right, so that Kaplan and Meier's estimate exists."""
+    return bool(sample.observed.any() and np.all(sample.observed | (sample.upper == np.inf)))
+
+
+def _name(curve: str) -> str:
+    return _NAMES.get(curve, curve.replace("_", " ").capitalize())
+
+
+def _converged(fits: Fit | Sequence[Fit]) -> list[Fit]:
+    listed = [fits] if isinstance(fits, Fit) else list(fits)
+    if not listed:
+        raise DataError("There is no fit to plot.")
+    for fit in listed:
+        fit.require_estimates()
+    return listed
+
+
+def _sample(fit: Fit) -> Lifetimes:
+    fit.require_estimates()
+    if not isinstance(fit.data, Lifetimes):
+        raise DataError("This plot is for a lifetime model. For a growth model, use fitted_curves.")
+    return fit.data
+
+
+def _range(sample: Lifetimes) -> Floats:
+    least = np.min(sample.times, where=np.isfinite(sample.times), initial=sample.end)
+    margin = 0.05 * ((sample.end - least) or abs(sample.end) or 1.0)
+    first = max(least - margin, margin / 20) if least >= 0 else least - margin
+    return np.linspace(first, sample.end + margin, _POINTS)
+
+
+def _kaplan_meier(sample: Lifetimes) -> tuple[Floats, Floats, Floats]:
+    """The failure times in order, with the empirical CDF just before and just after each."""
+    if not has_empirical_cdf(sample):
+        raise DataError("This plot needs exact or right-censored lifetimes.")
+    order = np.lexsort((~sample.observed, sample.times))
+    failed = sample.observed[order]
+    after = 1 - np.cumprod(1 - failed / np.arange(failed.size, 0, -1))[failed]
+    shown = style.thinned(after.size)
+    return sample.times[order][failed][shown], np.append(0.0, after[:-1])[shown], after[shown]
+
+
+def _plotting_positions(sample: Lifetimes) -> tuple[Floats, Floats]:
+    times, before, after = _kaplan_meier(sample)
+    return times, (before + after) / 2
+
+
+def _draw_empirical(ax: Axes, sample: Lifetimes, curve: str) -> None:
+    if has_empirical_cdf(sample):
+        times, _, after = _kaplan_meier(sample)
+        x, cdf = np.r_[times[0], times, sample.end], np.r_[0.0, after, after[-1]]
+        ax.step(
+            x, cdf if curve == "cdf" else 1 - cdf, where="post", color=style.INK, label="Observed"
+        )
+
+
+def _draw_quantiles(
+    ax: Axes, sample: Lifetimes, model: Model, estimates: Mapping[str, Mapping[str, float]]
+) -> Axes:
+    times, shares = _plotting_positions(sample)
+    style.diagonal(ax, times[0], times[-1])
+    marks = zip(("o", "x"), (style.BLUE, style.RED), strict=True)
+    for (label, params), (marker, colour) in zip(estimates.items(), marks, strict=False):
+        quantiles = model.evaluate("quantile", shares, **params)
+        ax.plot(quantiles, times, marker, color=colour, markersize=3.5, label=label)
+    return ax

@@ -1,0 +1,73 @@
+"""The evidence behind a forecast: the trend, and the record of earlier forecasts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from srjax.checks.trends import running_laplace
+from srjax.data.observations import History, require_history
+from srjax.forecasting.backtesting import Backtest
+from srjax.reporting.plots import style
+
+
+def running_trend(data: History, ax: Axes | None = None) -> Axes:
+    """The Laplace statistic as the history grew. Below the band, reliability is growing."""
+    times, statistics = running_laplace(require_history(data, "A trend plot"))
+    ax, origin = style.time_axes(ax, data.clock, data.end, "Laplace statistic")
+    shown = style.thinned(times.size)
+    ax.axhspan(-1.96, 1.96, color="#E6E6E6", label="No clear trend (95%)")
+    ax.plot(
+        origin + times[shown], statistics[shown], ".-" if times.size < 30 else "-", color=style.BLUE
+    )
+    ax.set_xlim(origin, origin + 1.03 * data.end)
+    return style.legend(ax)
+
+
+def backtest_record(backtest: Backtest, model: str = "default", ax: Axes | None = None) -> Axes:
+    """Each past forecast's interval, with the number of failures that then came."""
+    made, history = backtest[model], backtest.data
+    ax, origin = style.time_axes(ax, history.clock, history.end, "Failures in each period")
+    left, width = origin + made.cut, made.until - made.cut
+    label = f"{100 * made.level:.4g}% forecast"
+    spans = made.upper - made.lower
+    ax.bar(left, spans, width, made.lower, align="edge", color="#C4DFF0", ec="white", label=label)
+    ax.hlines(made.median, left, left + width, color=style.BLUE, label="Median")
+    held, middles = (made.lower <= made.actual) & (made.actual <= made.upper), left + width / 2
+    for chosen, mark, colour, name in (
+        (held, "o", style.INK, "Held"),
+        (~held, "X", style.RED, "Missed"),
+    ):
+        if chosen.any():
+            ax.plot(
+                middles[chosen], made.actual[chosen], mark, color=colour, label=name, clip_on=False
+            )
+    ax.set_ylim(0, 1.3 * np.max([made.upper, made.actual], initial=1))
+    style.whole_numbers(ax)
+    return style.legend(ax, "upper right", columns=4)
+
+
+def u_plot(
+    backtest: Backtest, models: Sequence[str] = ("default",), ax: Axes | None = None
+) -> Axes:
+    """Where outcomes fell in their forecasts. Below the diagonal, forecasts were too hopeful."""
+    return _against_uniform(backtest, models, "u", "Place of the outcome in its forecast, u", ax)
+
+
+def y_plot(
+    backtest: Backtest, models: Sequence[str] = ("default",), ax: Axes | None = None
+) -> Axes:
+    """Whether the errors changed over time. On the diagonal, they did not."""
+    return _against_uniform(backtest, models, "y", "Running share of -log(1 - u), y", ax)
+
+
+def _against_uniform(
+    backtest: Backtest, models: Sequence[str], field: str, label: str, ax: Axes | None
+) -> Axes:
+    ax = style.prepare(ax, label, "Share of forecasts")
+    style.diagonal(ax)
+    for model, look in zip(models, style.lines(), strict=False):
+        values = np.sort(getattr(backtest[model], field))
+        shares = np.r_[np.linspace(0, 1, values.size + 1), 1]
+        ax.step(np.r_[0, values, 1], shares, where="post", label=model, **look)
+    return style.legend(ax, "upper left")

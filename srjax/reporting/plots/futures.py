@@ -1,0 +1,103 @@
+"""Forecasts."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from srjax.base.arrays import Floats
+from srjax.data.clock import When
+from srjax.data.observations import FailureCounts, History, failures_by
+from srjax.forecasting.forecasts import FailureCount, Forecast
+from srjax.reporting.plots import style
+
+_STEPS = 9
+_BINS = 16
+
+
+def fan_chart(
+    forecast: Forecast, until: When | None = None, level: float = 0.9, ax: Axes | None = None
+) -> Axes:
+    """The failures so far, and the range of those to come."""
+    history, last = forecast.data, forecast.failures(until).until
+    ax, origin = style.time_axes(ax, history.clock, last, "Cumulative failures")
+    style.draw_history(ax, history, origin)
+    times = np.linspace(history.end, last, _STEPS)
+    counts = forecast.quantiles("failures", times, _points(level))
+    _draw_fan(ax, origin + times, history.failures + counts, level)
+    ax.set_ylim(bottom=0)
+    early = failures_by(history, last / 2) > (history.failures + counts[-1, -1]) / 2
+    return style.legend(ax, "lower right" if early else "upper left")
+
+
+def intensity(
+    forecast: Forecast,
+    until: When | None = None,
+    level: float = 0.9,
+    target: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The rate of failures so far, and its forecast against a target."""
+    history, last = forecast.data, forecast.failures(until).until
+    ax, origin = style.time_axes(ax, history.clock, last, f"Failures per {history.clock.one_unit}")
+    edges = _bin_edges(history)
+    rates = np.diff(np.append(0, failures_by(history, edges[1:]))) / np.diff(edges)
+    ax.stairs(
+        rates, origin + edges, color=style.INK, linewidth=1.3, baseline=None, label="Observed"
+    )
+    times = np.linspace(history.end, last, 2 * _STEPS)
+    quantiles = forecast.quantiles("intensity", times, _points(level))
+    _draw_fan(ax, origin + times, quantiles, level)
+    if target is not None:
+        ax.axhline(target, color=style.RED, linestyle="--", label="Target")
+    # Early rates can dwarf today's. Below the break the scale is linear, so that 0 has a place.
+    small = min(quantiles[2].min(), target or np.inf)
+    if 0 < 12 * small < rates.max():
+        linear = 10 ** np.floor(np.log10(max(small, rates.max() / 1e4)))
+        ax.set_yscale("symlog", linthresh=linear, linscale=0.6)
+        ax.set_ylabel(f"{ax.get_ylabel()} (log)")
+        ax.set_ylim(0, 5 * max(rates.max(), quantiles.max(), target or 0))
+    else:
+        ax.set_ylim(0, 1.35 * max(rates.max(), quantiles.max(), target or 0))
+    ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    return style.legend(ax, "upper right", columns=3)
+
+
+def at_most(
+    counts: Mapping[str, FailureCount],
+    most: int,
+    marks: Mapping[str, Sequence[float]] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The probability of at most 0, 1, ... `most` failures, by label. `marks` adds given points."""
+    ax = style.prepare(ax, "Number of failures, k", "Probability of at most k")
+    for (label, count), look in zip(counts.items(), style.lines(), strict=False):
+        ax.plot([float(count.cdf(k)) for k in range(most + 1)], label=f" {label}", **look)
+    for (label, points), look, marker in zip(
+        (marks or {}).items(), style.lines(), "os^vD" * 9, strict=False
+    ):
+        ax.plot(points, marker, color=look["color"], fillstyle="none", label=f" {label}")
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    return style.legend(ax, "lower right")
+
+
+def _points(level: float) -> list[float]:
+    return [(1 - level) / 2, 0.25, 0.5, 0.75, (1 + level) / 2]
+
+
+def _draw_fan(ax: Axes, x: Floats, quantiles: Floats, level: float) -> None:
+    lower, low, median, high, upper = quantiles
+    ax.fill_between(
+        x, lower, upper, color="#C4DFF0", linewidth=0, label=f"{100 * level:.4g}% range"
+    )
+    ax.fill_between(x, low, high, color="#7FB8DC", linewidth=0, label="50% range")
+    ax.plot(x, median, color=style.BLUE, linewidth=2, label="Median forecast")
+
+
+def _bin_edges(history: History) -> Floats:
+    bins = min(_BINS, max(history.failures // 2, 2))
+    if not isinstance(history, FailureCounts):
+        return np.linspace(0, history.end, bins + 1)
+    edges = np.append(0.0, history.ends)
+    return edges[style.thinned(edges.size, bins + 1)]

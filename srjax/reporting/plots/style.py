@@ -1,0 +1,104 @@
+"""The look that all figures share, set on each axes so that no global setting changes."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+
+from srjax.base.arrays import Floats, Ints
+from srjax.data.clock import Clock
+from srjax.data.observations import FailureCounts, History
+from srjax.reporting.text import printable
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes serve in print.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+INK, GREY = "#222222", "#777777"
+_COLOURS = (BLUE, RED, GREEN, ORANGE, "#CC79A7", "#56B4E9")
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+
+
+def lines() -> Iterator[dict[str, Any]]:
+    """Styles for one line after another."""
+    pairs = zip(itertools.cycle(_COLOURS), itertools.cycle(_DASHES), strict=False)
+    return ({"color": colour, "linestyle": dash, "linewidth": 1.7} for colour, dash in pairs)
+
+
+def literal(text: str) -> str:
+    """Text that matplotlib will draw as it is, and not as mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def prepare(ax: Axes | None, x: str, y: str) -> Axes:
+    """Labelled axes: those given, or new ones."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(6, 3.8), layout="constrained")[1]
+    ax.set_xlabel(literal(x))
+    ax.set_ylabel(literal(y))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#E6E6E6", linewidth=0.7)
+    ax.set_axisbelow(True)
+    ax.locator_params(nbins=5)
+    return ax
+
+
+def legend(ax: Axes, place: str = "best", columns: int = 1) -> Axes:
+    """Add the legend, and return the axes."""
+    handles, labels = ax.get_legend_handles_labels()
+    options: dict[str, Any] = {"loc": place, "ncols": columns, "edgecolor": "none"}
+    ax.legend(handles, [literal(label) for label in labels], fontsize="small", **options)
+    return ax
+
+
+def time_label(clock: Clock) -> str:
+    """The name of a numeric time axis."""
+    return f"Time ({clock.unit or 'in the units of the data'})"
+
+
+def time_axes(ax: Axes | None, clock: Clock, last: float, y: str) -> tuple[Axes, float]:
+    """Axes with time or dates along the bottom, and what to add to a time to place it there."""
+    if clock.start is None or clock.date(1.1 * last) is None:
+        ax = prepare(ax, time_label(clock), y)
+        ax.xaxis.set_major_formatter(
+            ticker.StrMethodFormatter("{x:,.0f}" if 1e3 <= last < 1e6 else "{x:g}")
+        )
+        return ax, 0.0
+    ax = prepare(ax, "Date", y)
+    calendar: Any = dates
+    locator = calendar.AutoDateLocator(minticks=3, maxticks=7)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(calendar.ConciseDateFormatter(locator))
+    return ax, float(calendar.date2num(clock.start))
+
+
+def whole_numbers(ax: Axes) -> None:
+    """Keep the ticks of a count on whole numbers."""
+    ax.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True))
+
+
+def thinned(size: int, most: int = 600) -> Ints:
+    """The indices of at most so many evenly spread points, the first and last among them."""
+    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
+
+
+def draw_history(ax: Axes, history: History, origin: float) -> None:
+    """The cumulative failures."""
+    times: Floats
+    if isinstance(history, FailureCounts):
+        times, totals = np.append(0.0, history.ends), np.append(0, history.counts.cumsum())
+    else:
+        times = np.concatenate([[0.0], history.times, [history.end]])
+        totals = np.minimum(np.arange(times.size), history.failures)
+    shown = thinned(times.size)
+    steps = "default" if isinstance(history, FailureCounts) else "steps-post"
+    ax.plot(origin + times[shown], totals[shown], color=INK, drawstyle=steps, label="Observed")
+    whole_numbers(ax)
+
+
+def diagonal(ax: Axes, low: float = 0.0, high: float = 1.0) -> None:
+    """The line on which points would lie if all were right."""
+    ax.plot([low, high], [low, high], color=GREY, linewidth=1, zorder=1)

@@ -1,0 +1,111 @@
+"""Parts that more than one report has."""
+
+from functools import partial
+
+from srjax.base.results import figure
+from srjax.checks.comparison import Comparison
+from srjax.data.observations import Lifetimes, Observations
+from srjax.forecasting.backtesting import Backtest
+from srjax.forecasting.remaining import RemainingByModel
+from srjax.inference.fits import Fit
+from srjax.inference.intervals import Intervals
+from srjax.reporting import plots
+from srjax.reporting.pages import Block, Picture, Section, Table, Text
+from srjax.reporting.plots.curves import has_empirical_cdf
+
+_SHOWN = 3
+
+
+def ranking(comparison: Comparison, remaining: RemainingByModel | None = None) -> list[Block]:
+    """The table of models, and why any has no estimates."""
+    header = ["Model", "ΔAIC", "Weight", "Largest gap", *["Faults left"] * (remaining is not None)]
+    rows = []
+    for fit in comparison.converged:
+        name, gap = fit.model.name, comparison.ks_distances[fit.model.name]
+        row = [name, f"{comparison.delta_aic[name]:.1f}", f"{comparison.weights[name]:.2f}"]
+        row += [f"{gap:.0%}" if gap >= 0 else "-"]
+        if remaining is not None:
+            left = remaining.estimates.get(name, float("nan"))
+            row += ["no limit" if left == float("inf") else figure(round(left, 1), 2)]
+        rows.append(row)
+    caption = (
+        "Best first. Models within about 2 of the best AIC fit equally well; beyond 10, they fit "
+        "clearly worse. The largest gap between model and data is a share of all failures."
+    )
+    without = [fit for fit in comparison.fits if fit.status != "converged"]
+    notes = [Text(f"{fit.model.name}: {fit.message}", "note") for fit in without]
+    return [*[Table(header, rows, caption)] * bool(rows), *notes]
+
+
+def estimates(fit: Fit, intervals: Intervals) -> Table:
+    """A converged fit's parameters."""
+    rows = [
+        [name, fit.params[name], figure(fit.se[name], 2), *intervals[name]] for name in fit.params
+    ]
+    caption = (
+        f"{fit.model.name}: {fit.model.formula or 'a model of your own'}. Log-likelihood "
+        f"{fit.loglik:.2f}, with {100 * intervals.level:.4g}% {intervals.method} intervals."
+    )
+    return Table(["Parameter", "Estimate", "SE", "Lower", "Upper"], rows, caption)
+
+
+def fit_pictures(fits: tuple[Fit, ...], until: float | None = None) -> list[Block]:
+    """The best fits against the data."""
+    if not fits:
+        return []
+    best, data = fits[0], fits[0].data
+    which = "the fitted model" if len(fits) == 1 else "the best models"
+    if not isinstance(data, Lifetimes):
+        draw = partial(plots.fitted_curves, fits[:_SHOWN], until)
+        return [Picture("fitted-curves", f"The failures, and {which}.", draw, fitted=False)]
+    pictures: list[Block] = [
+        Picture(
+            "ecdf",
+            f"The share failed by each time, and {which}.",
+            partial(plots.ecdf, fits[:_SHOWN]),
+        )
+    ]
+    if has_empirical_cdf(data):
+        near = "Points near the line mean a good fit."
+        pictures.append(Picture("qq", f"Q-Q plot. {near}", partial(plots.qq, best)))
+        pictures.append(Picture("pp", f"P-P plot. {near}", partial(plots.pp, best)))
+    return pictures
+
+
+def backtest_table(backtest: Backtest) -> Table:
+    """Every forecaster's record."""
+    header, rows = backtest.table()
+    caption = (
+        "The default is the forecaster used here; each model is its fitted curve with Poisson "
+        "noise. Lower is better for the interval score and the median's error, both on "
+        "log(1 + count); higher is better for the prequential log-likelihood."
+    )
+    return Table([name.capitalize() for name in header[:5]], [row[:5] for row in rows], caption)
+
+
+def calibration_pictures(backtest: Backtest) -> list[Block]:
+    """The u-plot and y-plot of the default and of the two models with the best record."""
+    made = backtest["default"].actual.size
+    whole = [r for r in backtest.records.values() if r.actual.size == made and r.model != "default"]
+    best = sorted(whole, key=lambda record: -record.scores["prequential_loglik"])[:2]
+    names = ["default", *(record.model for record in best)]
+    u = "u-plot. A line below the diagonal means that the forecasts were too hopeful."
+    y = "y-plot. A line off the diagonal means that the errors changed over time."
+    return [
+        Picture("u-plot", u, partial(plots.u_plot, backtest, names)),
+        Picture("y-plot", y, partial(plots.y_plot, backtest, names)),
+    ]
+
+
+def record_picture(backtest: Backtest) -> Picture:
+    """The default forecaster's past forecasts."""
+    caption = "Each bar is a forecast made from the data before it; the mark is what then happened."
+    return Picture("backtest", caption, partial(plots.backtest_record, backtest), fitted=False)
+
+
+def provenance(data: Observations, command: str, doubts: tuple[str, ...] = ()) -> Section:
+    """How the data were read, and how to repeat the run."""
+    notes = [Text(note) for note in (f"{data}.", *data.source.notes)]
+    warnings = [Text(doubt, "warning") for doubt in doubts]
+    repeat = [Text("To repeat this run:"), Text(command, "code")]
+    return Section("How the data were read", [*notes, *warnings, *repeat])

@@ -1,0 +1,1 @@
+"""Batched draws, and risk and coverage studies, run locally or on Dask."""

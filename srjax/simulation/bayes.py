@@ -1,0 +1,86 @@
+"""Posterior means for a block of replicates, and the place of the truth in each posterior."""
+
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.scipy.stats import norm
+
+from srjax.base.programs import program
+from srjax.inference.density import Conditional, Density, Target
+from srjax.inference.quadrature import grid_mean, is_resolved, lay_grid
+from srjax.models.draws import replicate_key
+from srjax.models.padded import Padded
+
+_WARMUP = 200
+
+
+@program(statics=2)
+def by_grid(target: Target, nodes: int, data: Padded, fixed: Array, truth: dict[str, Array]) -> Any:
+    """Means and posterior CDFs at the truth, by quadrature. NaN where the grid is too coarse."""
+
+    def one(data: Padded) -> tuple[Array, Array]:
+        density = Density(target, data, fixed)
+        grid = lay_grid(density, nodes, 50.0)
+        below = _multiplier_below(target, grid.conditional, truth)
+        for name in target.sampled:
+            at = jnp.arcsinh((density.coordinate(name, truth[name]) - grid.centre) / grid.width)
+            # A step would waste the grid's accuracy; this is a step smoothed to fourth order.
+            gap = (jnp.clip(at, -1e3, 1e3) - grid.nodes) / (0.6 * (grid.nodes[1] - grid.nodes[0]))
+            below[name] = norm.cdf(gap) + gap * norm.pdf(gap) / 2
+        means, places = (
+            jnp.stack(
+                [grid_mean(grid, values.get(n, jnp.full((), jnp.nan))) for n in target.model.names]
+            )
+            for values in (grid.means, below)
+        )
+        return jnp.where(is_resolved(grid, 3e-3), means, jnp.nan), places
+
+    return jax.vmap(one)(data)
+
+
+@program(statics=2)
+def by_nuts(
+    target: Target,
+    draws: int,
+    data: Padded,
+    fixed: Array,
+    truth: dict[str, Array],
+    seed: Array,
+    stream: Array,
+    indices: Array,
+) -> Any:
+    """The same from one chain for each replicate. NaN where over 5% of its steps diverged."""
+    from srjax.inference.nuts import run_chain
+
+    def one(data: Padded, index: Array) -> tuple[Array, Array]:
+        density = Density(target, data, fixed)
+        mode, _ = density.climb(jnp.zeros(len(target.sampled)))
+        key = jax.random.fold_in(replicate_key(seed, stream, index), 2**31)
+        z, diverged = run_chain(density, key, mode.position, mode.hessian, _WARMUP, draws, 1, 0.9)
+        values, conditional = jax.vmap(lambda z: (density.values(z), density.evaluate(z)[1]))(z)
+        below = _multiplier_below(target, conditional, truth)
+        below |= {name: (values[name] < truth[name]) * 1.0 for name in target.sampled}
+        if conditional is not None:
+            values[str(target.integrated)] = jnp.exp(conditional.log_mean())
+        means, places = (
+            jnp.stack([jnp.mean(by_name.get(n, jnp.nan)) for n in target.model.names])
+            for by_name in (values, below)
+        )
+        return jnp.where(
+            jnp.isfinite(mode.value) & (diverged.mean() <= 0.05), means, jnp.nan
+        ), places
+
+    return jax.vmap(one)(data, indices)
+
+
+def _multiplier_below(
+    target: Target, conditional: Conditional | None, truth: dict[str, Array]
+) -> dict[str, Array]:
+    if conditional is None or target.integrated is None:
+        return {}
+    value = truth[target.integrated]
+    if conditional.upper is not None:
+        value = jnp.minimum(value, conditional.upper)
+    return {target.integrated: jnp.exp(conditional.log_mass(value) - conditional.log_mass())}

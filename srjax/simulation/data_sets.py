@@ -1,0 +1,85 @@
+"""Simulated data sets, as observations."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import jax
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, check_count, check_seed
+from srjax.data.observations import FailureCounts, Observations
+from srjax.inference.search import BLOCK, batch_width
+from srjax.models import registry
+from srjax.models.draws import draw_block, repeated
+from srjax.models.model import Model
+from srjax.models.padded import pad, unpad_many
+from srjax.simulation.designs import designs, needed_width
+
+_MOST_VALUES = 200_000_000
+
+
+def simulate(
+    model: str | Model,
+    params: Mapping[str, ArrayLike],
+    *,
+    size: ArrayLike | None = None,
+    end: ArrayLike | None = None,
+    ends: ArrayLike | None = None,
+    replicates: int | None = None,
+    seed: int = 0,
+) -> list[Observations]:
+    """Draw data sets from a model, in batches.
+
+    A lifetime model needs `size`, and `end` censors its lifetimes. A growth model needs `end` for
+    failure times, or the `ends` of periods for counts. A parameter, `size` or `end` may hold one
+    value for each replicate.
+
+    >>> simulate("weibull", {"shape": 2, "scale": 10}, size=[5, 8])
+    [5 lifetimes, 8 lifetimes]
+    """
+    chosen = registry.get(model)
+    chosen._check_names(params)
+    periods = None
+    if ends is not None:
+        if chosen.kind != "growth" or end is not None:
+            raise DataError("`ends` is for counts from a growth model, and stands in for `end`.")
+        periods = FailureCounts(ends, np.zeros(np.size(ends)))
+        end = periods.end
+    *columns, sizes, limits = _one_each([*map(params.get, chosen.names), size, end], replicates)
+    values = dict(zip(chosen.names, columns, strict=True))
+    for parameter in chosen.parameters:
+        parameter.check(values[parameter.name].min())
+        parameter.check(values[parameter.name].max())
+    count, width = columns[0].size, batch_width(needed_width(chosen, values, sizes, limits))
+    width = batch_width(periods.ends.size) if periods else width
+    check_count(count * width, "The number of simulated values", most=_MOST_VALUES)
+    block = min(BLOCK, max(2**20 // width, 1))
+
+    drawn: list[Observations] = []
+    for first in range(0, count, block):
+        indices = np.minimum(np.arange(first, first + block), count - 1)
+        own, own_sizes, own_ends = jax.tree.map(lambda a, i=indices: a[i], (values, sizes, limits))
+        design = (
+            repeated(pad(periods, width), block) if periods else designs(own_sizes, own_ends, width)
+        )
+        data = draw_block(chosen, own, design, check_seed(seed), 0, indices)
+        drawn += unpad_many(data)[: count - first]
+    return drawn
+
+
+def _one_each(given: list[Any], replicates: int | None) -> list[Any]:
+    """Each value as an array with an entry for every replicate. None stays None."""
+    try:
+        arrays: list[Floats] = [np.asarray(1.0 if v is None else v, dtype=float) for v in given]
+        wanted = 1 if replicates is None else check_count(replicates, "replicates", most=10**7)
+        (count,) = np.broadcast_shapes((wanted,), *(array.shape for array in arrays))
+    except (TypeError, ValueError) as error:
+        raise DataError(
+            f"Give each value as a number, or as one for each replicate: {error}"
+        ) from error
+    check_count(count, "replicates")
+    return [
+        None if v is None else np.broadcast_to(a, count) for v, a in zip(given, arrays, strict=True)
+    ]

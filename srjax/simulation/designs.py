@@ -1,0 +1,49 @@
+"""How simulated data are observed: a sample's size, an end of observation, or periods."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError
+from srjax.models.draws import room_for
+from srjax.models.model import Model
+from srjax.models.padded import Padded, PaddedCensored, PaddedSample, PaddedTimes
+
+MOST_FAILURES = 1_000_000
+
+
+def needed_width(
+    model: Model, params: Mapping[str, Floats], size: Floats | None, end: Floats | None
+) -> int:
+    """The most rows that any replicate can have. It also checks that the design suits the model."""
+    if end is not None and not np.all((end > 0) & (end < np.inf)):
+        raise DataError("An end of observation must be a finite number above 0.")
+    if model.kind == "lifetime":
+        if size is None or not np.all((size >= 1) & (size == np.floor(size))):
+            raise DataError(
+                f"{model.name} is a lifetime model: give `size`, a whole number from 1."
+            )
+        most = float(size.max())
+    elif end is None or size is not None:
+        raise DataError(f"{model.name} is a growth model: give `end`, and no `size`.")
+    else:
+        most = float(np.max(model.evaluate("mean", end, **params)))
+    if not most <= MOST_FAILURES:
+        raise DataError(
+            f"A replicate would have {most:.3g} failures; the limit is {MOST_FAILURES:,}."
+        )
+    return int(most) if model.kind == "lifetime" else room_for(most)
+
+
+def designs(size: Floats | None, end: Floats | None, width: int) -> Padded:
+    """One design for each replicate. With both a size and an end, lifetimes are censored there."""
+    if size is None:
+        assert end is not None
+        return PaddedTimes(np.zeros((end.size, width)), np.zeros(end.size), end)
+    blank = np.zeros((size.size, width))
+    return (
+        PaddedSample(blank, size)
+        if end is None
+        else PaddedCensored(blank, blank + end[:, None], size)
+    )

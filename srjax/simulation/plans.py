@@ -1,0 +1,143 @@
+"""What a study is to do, and the work of one chunk of it."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, check_count, unknown_name
+from srjax.base.programs import padded_size
+from srjax.inference.search import BLOCK
+from srjax.models.draws import draw_block, repeated
+from srjax.models.model import Model
+from srjax.models.padded import Padded
+from srjax.simulation.designs import designs, needed_width
+from srjax.simulation.estimators import Block, Estimator, identity, make_estimator
+from srjax.simulation.tallies import tally
+
+DESIGN_KEYS = ("size", "end")
+_MOST_CELLS = 10_000
+
+
+class Cell(NamedTuple):
+    """One point of one grid."""
+
+    grid: int
+    truth: dict[str, float]
+    design: dict[str, float]
+    width: int
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """All that decides a study's results. Work is counted in blocks, cell after cell."""
+
+    model: Model
+    cells: tuple[Cell, ...]
+    settings: dict[str, dict[str, Any]]
+    replicates: int
+    level: float
+    seed: int
+
+    @property
+    def blocks_per_cell(self) -> int:
+        """The last block of a cell may be partly unused."""
+        return -(-self.replicates // BLOCK)
+
+    @cached_property
+    def estimators(self) -> list[Estimator]:
+        """The estimators, made where they are to run."""
+        return [make_estimator(self.model, settings) for settings in self.settings.values()]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest that differs between studies. A model's curve stands in for its code."""
+        curve = "log_cdf" if self.model.kind == "lifetime" else "log_mean"
+        heights = self.model.evaluate(curve, np.geomspace(1e-6, 1e9, 61), **self.cells[0].truth)
+        cells = [cell[:3] for cell in self.cells]
+        model = [self.model.name, [f"{height:.6g}" for height in heights]]
+        estimators = [(name, sorted(settings.items())) for name, settings in self.settings.items()]
+        parts = [model, cells, estimators, self.replicates, self.level, self.seed]
+        return hashlib.sha256(json.dumps(parts, default=identity).encode()).hexdigest()
+
+    def check(self) -> None:
+        """Let each estimator refuse the study, from the first and the last cell."""
+        for cell in {0, len(self.cells) - 1}:
+            block = self._block(cell, 0)
+            for estimator in self.estimators:
+                estimator.check(block)
+
+    def run_chunk(self, blocks: range, turn: int) -> Floats:
+        """A tally for each block, on the device whose turn it is."""
+        devices = jax.local_devices()
+        with jax.default_device(devices[turn % len(devices)]):
+            return np.array([self._tally(*divmod(b, self.blocks_per_cell)) for b in blocks])
+
+    def _tally(self, cell: int, number: int) -> Floats:
+        block = self._block(cell, number)
+        used = min(BLOCK, self.replicates - number * BLOCK)
+        found = np.array([estimator(block) for estimator in self.estimators])[:, :, :used]
+        return tally(found[:, 0] - list(block.truth.values()), found[:, 1])
+
+    def _block(self, cell: int, number: int) -> Block:
+        indices = number * BLOCK + np.arange(BLOCK)
+        data, truth = self._draw(cell, indices), self.cells[cell].truth
+        return Block(
+            data,
+            truth,
+            self.level,
+            self.seed,
+            cell,
+            indices,
+            lambda: self._draw(cell, np.arange(BLOCK)),
+        )
+
+    def _draw(self, index: int, indices: Any) -> Padded:
+        cell = self.cells[index]
+        truth, design = repeated((cell.truth, cell.design), BLOCK)
+        blank = designs(design.get("size"), design.get("end"), cell.width)
+        data: Padded = draw_block(self.model, truth, blank, self.seed, index, indices)
+        return data
+
+
+def expand(
+    model: Model, grids: Mapping[str, Any] | Sequence[Mapping[str, Any]]
+) -> tuple[Cell, ...]:
+    """The cells of one grid or several. A grid crosses the values of all its keys."""
+    if clash := set(DESIGN_KEYS) & set(model.names):
+        raise DataError(f"A study cannot take a parameter named {clash.pop()}. Rename it.")
+    cells: list[Cell] = []
+    for number, grid in enumerate([grids] if isinstance(grids, Mapping) else grids):
+        axes = {key: _axis(model, key, values) for key, values in grid.items()}
+        count = math.prod(map(len, axes.values()))
+        check_count(len(cells) + count, "The number of cells", most=_MOST_CELLS)
+        for values in itertools.product(*axes.values()):
+            point = dict(zip(axes, values, strict=True))
+            design = {key: point.pop(key) for key in DESIGN_KEYS if key in point}
+            cells.append(_cell(model, number, model._checked(point), design))
+    check_count(len(cells), "The number of cells")
+    return tuple(cells)
+
+
+def _axis(model: Model, key: str, values: Any) -> list[float]:
+    if key not in (*model.names, *DESIGN_KEYS):
+        raise unknown_name("grid key", key, (*model.names, *DESIGN_KEYS))
+    try:
+        return [float(value) for value in np.ravel(values)]
+    except (TypeError, ValueError) as error:
+        raise DataError(f"The grid's {key} must be a number or a list of numbers.") from error
+
+
+def _cell(model: Model, grid: int, truth: dict[str, float], design: dict[str, float]) -> Cell:
+    params, arrays = repeated((truth, design), 1)
+    width = needed_width(model, params, arrays.get("size"), arrays.get("end"))
+    check_count(width, "The size of a study's replicate", most=65_536)
+    return Cell(grid, truth, design, padded_size(width, 32))

@@ -1,0 +1,131 @@
+"""Simulation studies of estimators: bias, risk, risk efficiency and coverage."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, check_count, check_level, check_seed
+from srjax.base.files import PathLike
+from srjax.base.progress import progress
+from srjax.base.results import Named, Result, record, text_table
+from srjax.inference.search import BLOCK
+from srjax.models import registry
+from srjax.models.model import Model
+from srjax.simulation.checkpoints import Checkpoint
+from srjax.simulation.estimators import settings_of
+from srjax.simulation.execution import run_chunks
+from srjax.simulation.plans import Plan, expand
+from srjax.simulation.tallies import Tally, measures
+
+MEASURES = ("bias", "risk", "efficiency", "coverage")
+_MOST_REPLICATES = 1_000_000_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Study(Result):
+    """A tidy table, with a row for each cell, estimator and parameter.
+
+    A row has `grid`; the cell's true values and `size` or `end`; `estimator` and `parameter`; the
+    counts of `estimates` and of replicates `missing` one; and `bias`, `risk` (mean squared error),
+    `efficiency` and `coverage`, each with its `_mcse`. Efficiency is the first estimator's risk
+    over this one's, on the replicates where both have an estimate.
+    """
+
+    model: str
+    replicates: int
+    level: float
+    seed: int
+    factors: tuple[str, ...]
+    """The columns that describe a cell."""
+    rows: tuple[Named[Any], ...]
+
+    def to_pandas(self) -> Any:
+        """The table as a DataFrame."""
+        import pandas as pd
+
+        return pd.DataFrame([dict(row) for row in self.rows])
+
+    def to_dict(self) -> dict[str, Any]:
+        return record(**vars(self))
+
+    def __str__(self) -> str:
+        header = [*self.factors, "estimator", "parameter", "missing", *MEASURES]
+        table = text_table(header, [[row[key] for key in header] for row in self.rows[:24]])
+        more = f"\n... and {len(self.rows) - 24:,} more rows" * (len(self.rows) > 24)
+        return f"Study of {self.model}, {self.replicates:,} replicates a cell\n{table}{more}"
+
+
+def study(
+    model: str | Model,
+    grid: Mapping[str, Any] | Sequence[Mapping[str, Any]],
+    estimators: Mapping[str, Any] | Sequence[str] = ("mle",),
+    *,
+    replicates: int = 1000,
+    level: float = 0.95,
+    seed: int = 0,
+    chunk_size: int = 2048,
+    checkpoint: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """Compare estimators on data simulated at each point of a grid, or of several.
+
+    A grid gives values for each parameter, and for `size` (lifetimes) or `end` (histories).
+    `estimators` maps names to "mle", "bayes", "neural", a function of one data set, or a mapping
+    with `method` and its options. Results depend on neither `chunk_size` nor the workers. With a
+    `checkpoint` file, a study that was stopped carries on where it was.
+
+    >>> result = study("exponential", {"rate": 2.0, "size": [10, 40]}, replicates=256)
+    >>> [(row["size"], row["estimates"]) for row in result.rows]
+    [(10.0, 256), (40.0, 256)]
+    """
+    chosen = registry.get(model)
+    named = estimators if isinstance(estimators, Mapping) else {name: name for name in estimators}
+    if not named:
+        raise DataError("A study needs at least one estimator.")
+    cells = expand(chosen, grid)
+    in_all = check_count(replicates, "replicates") * len(cells)
+    check_count(in_all, "The number of replicates in all cells", most=_MOST_REPLICATES)
+    settings = {name: settings_of(given) for name, given in named.items()}
+    plan = Plan(chosen, cells, settings, replicates, check_level(level), check_seed(seed))
+    plan.check()
+    step = -(-check_count(chunk_size, "chunk_size", most=10_000_000) // BLOCK)
+    sums = _carry_out(plan, step, Checkpoint(checkpoint, plan.fingerprint), workers, scheduler)
+
+    factors = tuple(dict.fromkeys(key for cell in cells for key in (*cell.truth, *cell.design)))
+    rows = [
+        Named(
+            {"grid": cell.grid}
+            | {key: (cell.truth | cell.design).get(key) for key in factors}
+            | {"estimator": name, "parameter": parameter}
+            | measures(sums[c, e, p], replicates)
+        )
+        for c, cell in enumerate(cells)
+        for e, name in enumerate(settings)
+        for p, parameter in enumerate(chosen.names)
+        if parameter not in (settings[name].get("fixed") or ())
+    ]
+    return Study(chosen.name, replicates, level, seed, factors, tuple(rows))
+
+
+def _carry_out(
+    plan: Plan, step: int, checkpoint: Checkpoint, workers: int | None, scheduler: str | None
+) -> Floats:
+    shape = (len(plan.cells), len(plan.settings), len(plan.model.names), len(Tally._fields))
+    total = len(plan.cells) * plan.blocks_per_cell
+    done, sums = checkpoint.load() or (0, np.zeros(shape))
+    chunks = (range(first, min(first + step, total)) for first in range(done, total, step))
+    results = run_chunks(plan, chunks, workers, scheduler)
+    with progress("Simulating", total) as advance, closing(results):
+        advance(done)
+        for chunk, tallies in results:
+            # Adding block by block, in order, gives the same bits however the work was split.
+            for block, tally in zip(chunk, tallies, strict=True):
+                sums[block // plan.blocks_per_cell] += tally
+            checkpoint.save(chunk.stop, sums, now=chunk.stop == total)
+            advance(len(chunk))
+    return sums

@@ -1,0 +1,1 @@
+"""Whole jobs: the analysis of a data set, and experiments from YAML."""

@@ -1,0 +1,164 @@
+"""The steps of an experiment that draw a posterior and learn from it."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from srjax.base.results import figure
+from srjax.data.observations import Lifetimes, Observations
+from srjax.forecasting.forecasters import forecast
+from srjax.forecasting.outlook import Outlook, Questions, ask
+from srjax.inference.fits import Fit
+from srjax.inference.mle import fit_accepted
+from srjax.inference.posterior import LOSSES, Posterior
+from srjax.inference.sampling import sample
+from srjax.inference.search import fixed_row
+from srjax.models.model import Model
+from srjax.reporting import plots
+from srjax.reporting.pages import Block, Picture, Section, Table, Text
+from srjax.reporting.plots.curves import has_empirical_cdf
+from srjax.workflows.outputs import Outputs
+from srjax.workflows.schema import Config, PosteriorSettings, Prediction
+from srjax.workflows.user_code import find_object
+
+_SHOWN = ("mean", "sd", "mcse", "lower", "median", "upper", "mode", "hpd_lower", "hpd_upper")
+_CHAIN_PLOTS: dict[str, tuple[Any, str]] = {
+    "trace": (plots.trace, "The draws of {} in order."),
+    "running-mean": (plots.running_mean, "The running mean of {}."),
+    "autocorrelation": (plots.autocorrelation, "The autocorrelation of {}."),
+    "gelman-rubin": (plots.gelman_rubin, "The Brooks-Gelman-Rubin plot of {}."),
+    "box": (plots.box, "The quartiles of {} by chain, with 95% whiskers."),
+}
+Asked = list[tuple[str, Prediction, Outlook]]
+
+
+def run_posterior(
+    name: str, model: Model, data: Observations, config: Config, folder: Path, outputs: Outputs
+) -> Asked:
+    """Draw one posterior, summarise and plot it, and answer its questions."""
+    settings = config.posteriors[name]
+    options = settings.model_dump(exclude={"data", "derived", "loo", "predictions"})
+    posterior = outputs.posteriors[name] = sample(model, data, **options, seed=config.seed)
+    entry = outputs.results.setdefault("posteriors", {})[name] = posterior.to_dict(config.level)
+    entry["data"] = posterior.data
+    entry["estimates"] = {loss: posterior.estimate(loss) for loss in LOSSES}
+    outputs.summary.append(f"{name}: {posterior.describe(config.level)}")
+
+    blocks: list[Block] = [Text(f"{posterior.data}.")]
+    blocks += map(Text, posterior.describe().splitlines()[:2])
+    blocks += [Text(warning, "warning") for warning in posterior.warnings]
+    rows = _summary_rows(posterior, settings, config.level, folder, entry)
+    outputs.tables[f"posterior-{name}"] = rows
+    blocks.append(_summary_table(rows, config.level))
+    if settings.loo:
+        loo = posterior.loo()
+        entry["loo"] = loo._asdict()
+        blocks.append(
+            Text(
+                f"Leave-one-out: elpd {loo.elpd:.1f} with SE {loo.se:.1f}, "
+                f"{loo.effective_parameters:.1f} effective parameters, largest Pareto k "
+                f"{loo.pareto_k.max():.2f}."
+            )
+        )
+    asked = [(name, one, _predict(posterior, one)) for one in settings.predictions]
+    entry["predictions"] = [outlook for _, _, outlook in asked]
+    for _, _, outlook in asked:
+        outputs.summary.append(str(outlook))
+        blocks.append(Text(" ".join(outlook.sentences())))
+        blocks += [Text(" ".join(outlook.caveats), "warning")] * bool(outlook.caveats)
+    mle = fit_accepted(model, posterior.data, fixed_row(model, settings.fixed))
+    outputs.sections.append(Section(f"Posterior: {name}", blocks + _pictures(name, posterior, mle)))
+    return asked
+
+
+def draw_count_curves(asked: Asked, outputs: Outputs) -> None:
+    """One figure of the chances of at most k failures, for each time that was asked about."""
+    groups: defaultdict[float, Asked] = defaultdict(list)
+    for name, prediction, outlook in asked:
+        if prediction.at_most is not None:
+            groups[outlook.failures.until].append((name, prediction, outlook))
+    pictures: list[Block] = []
+    table = []
+    for until, group in groups.items():
+        counts = {name: outlook.failures for name, _, outlook in group}
+        marks = {f"{name}, published": one.published for name, one, _ in group if one.published}
+        most = max(one.at_most or 0 for _, one, _ in group)
+        caption = f"The probability of at most k more failures by time {until:g}."
+        pictures.append(Picture("at-most", caption, partial(plots.at_most, counts, most, marks)))
+        for name, count in counts.items():
+            answers = enumerate(map(count.cdf, range(most + 1)))
+            where = {"posterior": name, "until": until}
+            table += [where | {"k": k, "probability": a.value, "mcse": a.mcse} for k, a in answers]
+    if groups:
+        outputs.tables["at-most"] = outputs.results["at_most"] = table
+        outputs.sections.append(Section("Failures to come", pictures))
+
+
+def _predict(posterior: Posterior, prediction: Prediction) -> Outlook:
+    return ask(forecast(posterior), Questions(**prediction.model_dump(exclude={"published"})))
+
+
+def _summary_rows(
+    posterior: Posterior,
+    settings: PosteriorSettings,
+    level: float,
+    folder: Path,
+    entry: dict[str, Any],
+) -> list[Mapping[str, Any]]:
+    """The parameters pooled and by chain, then the derived quantities. `entry` gets them too."""
+    chains = [posterior.summary(level, chain).parameters for chain in range(settings.chains)]
+    derived = {}
+    for one in settings.derived:
+        function = find_object(one.function, folder) if ":" in one.function else one.function
+        quantity = posterior.derive(function, one.at)
+        derived[quantity.name] = quantity.summary(level)
+    entry |= {"by_chain": chains, "derived": derived}
+    parts = [("all", entry["parameters"]), ("all", derived), *enumerate(chains, 1)]
+    return [
+        {"quantity": n, "chain": chain, **row} for chain, rows in parts for n, row in rows.items()
+    ]
+
+
+def _summary_table(rows: list[Mapping[str, Any]], level: float) -> Table:
+    body = [
+        [
+            row["quantity"] + (f", chain {row['chain']}" if row["chain"] != "all" else ""),
+            *(figure(row[key], 1 if key == "mcse" else 4) for key in _SHOWN),
+            figure(row["ess"], 2),
+            f"{row['rhat']:.3f}" if row["rhat"] else "-",
+        ]
+        for row in rows
+    ]
+    caption = (
+        f"Intervals at {100 * level:.4g}%. The mean, median and mode are the Bayes estimates under "
+        "squared, absolute and zero-one loss."
+    )
+    return Table(["", *(key.replace("_", " ") for key in _SHOWN), "ess", "R-hat"], body, caption)
+
+
+def _pictures(name: str, posterior: Posterior, mle: Fit) -> list[Block]:
+    pictures: list[Block] = []
+    kinds = _CHAIN_PLOTS if posterior.method == "nuts" else {}
+    for kind, (draw, caption) in kinds.items():
+        for parameter in posterior.draws:
+            if kind != "gelman-rubin" or len(posterior.diverging) > 1:
+                drawing = partial(draw, posterior, parameter)
+                pictures.append(
+                    Picture(f"{name}-{kind}-{parameter}", caption.format(parameter), drawing)
+                )
+    for parameter in posterior.draws:
+        drawing = partial(plots.histogram, posterior, parameter, mle)
+        pictures.append(
+            Picture(f"{name}-histogram-{parameter}", f"The posterior of {parameter}.", drawing)
+        )
+    curves = {"mean": "The mean"}
+    if isinstance(posterior.data, Lifetimes):
+        curves = {"pdf": "The density", "survival": "The reliability"}
+        curves |= {"quantile": "The Q-Q plot"} if has_empirical_cdf(posterior.data) else {}
+    for curve, subject in curves.items() if mle.status == "converged" else ():
+        drawing = partial(plots.ml_against_bayes, mle, posterior, curve)
+        caption = f"{subject} at the MLE and at the posterior mean."
+        pictures.append(Picture(f"{name}-ml-against-bayes-{curve}", caption, drawing))
+    return pictures

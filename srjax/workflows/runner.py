@@ -1,0 +1,158 @@
+"""Running an experiment from its YAML file."""
+
+import importlib.metadata
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from srjax.base.errors import DataError
+from srjax.base.files import PathLike
+from srjax.base.progress import progress
+from srjax.base.results import Result, plain
+from srjax.base.version import VERSION
+from srjax.data import datasets
+from srjax.data.observations import FailureCounts, Observations, require_history
+from srjax.inference.priors import parse_priors
+from srjax.models.model import Model
+from srjax.reporting.pages import Section, Text
+from srjax.workflows import fit_steps, posterior_steps
+from srjax.workflows.config_files import load_config
+from srjax.workflows.inputs import read_for
+from srjax.workflows.outputs import Outputs, write_outputs
+from srjax.workflows.schema import Config, Data
+from srjax.workflows.study_step import run_study
+from srjax.workflows.user_code import find_model
+
+FORMAT = 1
+"""The version of results.json."""
+CHECKPOINT = "checkpoint.npz"
+_LIBRARIES = ("jax", "numpyro", "optax", "arviz", "numpy", "scipy")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Run(Result):
+    """A finished experiment. `to_dict()` is what results.json holds."""
+
+    folder: Path
+    _results: dict[str, Any]
+    _summary: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(plain(self._results))
+
+    def __str__(self) -> str:
+        return f"{self._summary}\n\nResults: {self.folder}".lstrip()
+
+
+def run(
+    config: PathLike,
+    *,
+    data: PathLike | None = None,
+    output: PathLike | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    read_options: Mapping[str, Any] | None = None,
+) -> Run:
+    """Run a YAML experiment, and write its results, tables, figures, posteriors and report.
+
+    `data`, `output` and `seed` replace the config's own, and `read_options` add to those under its
+    `data`. A study runs on Dask with `workers` or a `scheduler`.
+    """
+    path = Path(config)
+    settings, home = _overridden(load_config(path), data, seed, read_options or {}), path.parent
+    default_folder = home / settings.output if settings.output else Path("results", path.stem)
+    folder = default_folder if output is None else Path(output)
+    if folder.exists() and not folder.is_dir():
+        raise DataError(f"The output folder {folder} is a file.")
+
+    # All that can be checked quickly is, before any long work.
+    model = find_model(settings.model, home)
+    rivals = [find_model(name, home) for name in (settings.fit.compare if settings.fit else [])]
+    data_home = home if data is None else Path()
+    main = _observations(settings.data, model, data_home) if settings.data else None
+    samples = {}
+    for name, one in settings.posteriors.items():
+        parse_priors(model, one.priors)
+        samples[name] = _observations(one.data, model, home) if one.data else _needed(main, name)
+
+    resolved = settings.model_dump(mode="json", exclude_none=True)
+    versions = {"srjax": VERSION, "python": platform.python_version()}
+    versions |= {name: importlib.metadata.version(name) for name in _LIBRARIES}
+    about = {"format": FORMAT, "seed": settings.seed, "versions": versions, "config": resolved}
+    outputs = Outputs(about | {"model": model.name, "data": main})
+    outputs.summary += ["\n".join([f"{main}.", *main.source.notes])] if main else []
+    if settings.families:
+        fit_steps.draw_families(model, settings.families, outputs)
+    with progress("Fitting and sampling"):
+        if settings.fit:
+            fit_steps.run_fit(model, rivals, _needed(main, "fit"), settings.fit, settings, outputs)
+        asked = [
+            answer
+            for name, sample in samples.items()
+            for answer in posterior_steps.run_posterior(
+                name, model, sample, settings, home, outputs
+            )
+        ]
+        posterior_steps.draw_count_curves(asked, outputs)
+        if settings.neural:
+            fit_steps.run_neural(
+                model, _needed(main, "neural"), settings.neural, settings.seed, outputs
+            )
+    if settings.study:
+        execution = {"checkpoint": folder / CHECKPOINT, "workers": workers, "scheduler": scheduler}
+        run_study(model, settings.study, settings, home, outputs, **execution)
+
+    notes = [Text(note) for note in (main.source.notes if main else ())]
+    used = Text(", ".join(f"{name} {version}" for name, version in versions.items()), "note")
+    listing = Text(yaml.safe_dump(resolved, sort_keys=False, default_flow_style=None), "code")
+    outputs.sections.append(Section("How this was run", [*notes, listing, used]))
+    subtitle = f"{main.source.name or 'Data'}: {main}." if main else f"Seed {settings.seed}."
+    results = write_outputs(outputs, folder, settings.title or path.stem, subtitle)
+    if settings.study:
+        (folder / CHECKPOINT).unlink(missing_ok=True)
+    return Run(folder, results, "\n\n".join(outputs.summary))
+
+
+def _overridden(
+    config: Config, data: PathLike | None, seed: int | None, options: Mapping[str, Any]
+) -> Config:
+    changes: dict[str, Any] = {} if seed is None else {"seed": seed}
+    if data is not None or options:
+        # Options that were meant for the config's own file do not carry over to another.
+        base = (
+            config.data.model_dump()
+            if data is None and config.data
+            else {"source": data and str(data)}
+        )
+        try:
+            changes["data"] = Data.model_validate(base | dict(options))
+        except ValueError as error:
+            raise DataError(
+                f"These options do not suit the config's data: {dict(options)}."
+            ) from error
+    return config.model_copy(update=changes)
+
+
+def _observations(entry: Data, model: Model, home: Path) -> Observations:
+    found: Observations
+    if entry.source is None:
+        found = FailureCounts(entry.ends or [], entry.counts or [])
+    else:
+        file = home / entry.source
+        named = entry.source in ("-", *datasets.names()) and not file.is_file()
+        options = entry.model_dump(exclude={"source", "ends", "counts", "cut"})
+        found = read_for([model], entry.source if named else file, options)
+    if entry.cut is not None:
+        found = require_history(found, "`cut`").cut(found.clock.time(entry.cut))
+    return found
+
+
+def _needed(data: Observations | None, step: str) -> Observations:
+    if data is None:
+        raise DataError(f"{step} needs data: add the key `data` to the config, or pass --data.")
+    return data

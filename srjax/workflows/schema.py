@@ -1,0 +1,183 @@
+"""What an experiment's YAML file may say."""
+
+import datetime as dt
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+Level = Annotated[float, Field(gt=0, lt=1)]
+Moment = float | dt.datetime | dt.date | str
+Values = float | list[float]
+Name = Annotated[str, Field(min_length=1, max_length=80)]
+
+
+def _shorthand(key: str) -> BeforeValidator:
+    """Let plain text stand for a mapping with one key."""
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+
+class Data(_Strict):
+    """A file or bundled name with the options of `srjax.read`, or counts written in place."""
+
+    source: str | None = None
+    ends: list[float] | None = None
+    counts: list[int] | None = None
+    cut: Moment | None = None
+    kind: Literal["times", "counts", "lifetimes"] | None = None
+    end: Moment | None = None
+    start: Moment | None = None
+    sheet: int | str | None = None
+    layout: str | None = None
+    column: str | list[str] | None = None
+    where: dict[str, str] | list[str] | None = None
+    clock: str | None = None
+    keep_all: bool = False
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> "Data":
+        given = self.model_dump(exclude_defaults=True).keys() - {"cut"}
+        if given != {"ends", "counts"} and ("source" not in given or given & {"ends", "counts"}):
+            raise ValueError("give a `source` with its options, or `ends` and `counts` alone")
+        return self
+
+
+DataEntry = Annotated[Data, _shorthand("source")]
+
+
+class FitSettings(_Strict):
+    """Maximum likelihood."""
+
+    fixed: dict[str, float] = {}
+    interval: Literal["log-wald", "wald", "profile", "bootstrap"] = "log-wald"
+    bootstrap: int = Field(999, ge=0)
+    compare: list[str] = []
+
+
+class Family(_Strict):
+    """One curve for several values of the parameters."""
+
+    curve: str
+    params: dict[str, Values]
+    between: tuple[float, float]
+
+
+class Derived(_Strict):
+    """A function of the parameters: a curve and a time, mean_life, or an import path."""
+
+    function: str
+    at: float | None = None
+
+
+class Costs(_Strict):
+    """The arguments of `time_to_release`."""
+
+    test_cost: float
+    field_cost: float
+    time_cost: float
+    life: Moment | None = None
+
+
+class Prediction(_Strict):
+    """Release questions."""
+
+    until: Moment | None = None
+    level: Level = 0.9
+    target_intensity: float | None = None
+    at_most: int | None = Field(None, ge=0, le=1000)
+    mission: float | None = None
+    next_failure: int | None = None
+    costs: Costs | None = None
+    published: list[float] | None = None
+
+
+class PosteriorSettings(_Strict):
+    """The arguments of `srjax.sample`, and what to learn from the draws."""
+
+    data: DataEntry | None = None
+    priors: dict[str, str] = {}
+    fixed: dict[str, float] = {}
+    chains: int = 4
+    draws: int = 2000
+    warmup: int = 500
+    thin: int = 1
+    starts: list[dict[str, float]] | None = None
+    target_accept: Level = 0.85
+    method: Literal["auto", "nuts", "grid"] = "auto"
+    derived: list[Annotated[Derived, _shorthand("function")]] = []
+    loo: bool = False
+    predictions: list[Prediction] = []
+
+
+class NeuralSettings(_Strict):
+    """The arguments of `srjax.train_estimator`."""
+
+    spread: float = 1.0
+    hidden: int = 64
+    samples: int = 20_000
+    steps: int = 10_000
+
+
+class EstimatorSettings(_Strict):
+    """One estimator in a study. Each method takes its own options only."""
+
+    method: Literal["mle", "bayes", "neural", "function"] | None = None
+    function: str | None = None
+    fixed: dict[str, float] | None = None
+    interval: str | None = None
+    priors: dict[str, str] | None = None
+    draws: int | None = None
+    spread: float | None = None
+    hidden: int | None = None
+    samples: int | None = None
+    steps: int | None = None
+
+
+class StudySettings(_Strict):
+    """The arguments of `srjax.study`, and the measures to plot."""
+
+    grid: Annotated[
+        list[dict[str, Values]], BeforeValidator(lambda g: g if isinstance(g, list) else [g])
+    ]
+    estimators: Annotated[
+        dict[Name, Annotated[EstimatorSettings, _shorthand("method")]],
+        BeforeValidator(lambda e: {str(name): name for name in e} if isinstance(e, list) else e),
+    ] = {"mle": EstimatorSettings(method="mle")}
+    replicates: int = 1000
+    chunk_size: int = 2048
+    plots: list[Literal["bias", "risk", "efficiency", "coverage"]] = ["risk", "coverage"]
+
+
+def _present(value: Any) -> Any:
+    """A key with nothing after it asks for that step with its defaults."""
+    return {} if value is None or value is True else None if value is False else value
+
+
+class Config(_Strict):
+    """One experiment. Each step runs if its key is there."""
+
+    title: str = ""
+    model: str
+    data: DataEntry | None = None
+    seed: int = Field(0, ge=0)
+    level: Level = 0.95
+    output: str | None = None
+    families: list[Family] = []
+    fit: Annotated[FitSettings | None, BeforeValidator(_present)] = None
+    posteriors: dict[Name, Annotated[PosteriorSettings, BeforeValidator(_present)]] = {}
+    neural: Annotated[NeuralSettings | None, BeforeValidator(_present)] = None
+    study: StudySettings | None = None
+
+    @model_validator(mode="after")
+    def _has_work(self) -> "Config":
+        if not (self.families or self.fit or self.posteriors or self.neural or self.study):
+            raise ValueError(
+                "there is nothing to do: add fit, posteriors, neural, families or study"
+            )
+        return self
