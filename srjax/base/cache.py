@@ -1,2 +1,121 @@
+"""Compiled programs on disk, for the command line. Whatever goes wrong here costs only time.
+
+JAX's own cache is keyed by the traced program, and tracing a dozen Hessians takes longer than all
+the rest of an analysis. So programs of built-in models are keyed by srjax's source instead.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import platform
+import sys
+import threading
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from srjax.base.files import atomic_path
+
+_MOST_BYTES = 300_000_000
+_DIGEST_BYTES = 32
+
+
+class ProgramStore:
+    """A folder of executables, each behind a checksum."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._loaded: dict[Any, Any] = {}
+        self._locks: defaultdict[Any, threading.Lock] = defaultdict(threading.Lock)
+
+    def run(self, name: str, jitted: Any, statics: tuple[Any, ...], inputs: tuple[Any, ...]) -> Any:
+        """Call a jitted function through its stored executable."""
+        import jax
+
+        leaves, tree = jax.tree.flatten(inputs)
+        types = tuple((getattr(a, "shape", None), getattr(a, "dtype", type(a))) for a in leaves)
+        key = (name, statics, tree, types)
+        with self._locks[key]:
+            if key not in self._loaded:
+                self._loaded[key] = self._find(f"{name}{tree}{types}", jitted, statics, inputs)
+        return self._loaded[key](*inputs)
+
+    def _find(self, signature: str, jitted: Any, statics: tuple[Any, ...], inputs: Any) -> Any:
+        from jax.experimental.serialize_executable import deserialize_and_load, serialize
+
+        names = [
+            s if isinstance(s, str | int) else getattr(s, "_cache_name", None) for s in statics
+        ]
+        lowered = jitted.lower(*statics, *inputs) if None in names else None
+        identity = f"{lowered.as_text()}{lowered.out_tree}" if lowered else str(names)
+        digest = hashlib.sha256(f"{_environment()}{signature}{identity}".encode()).hexdigest()
+        path = self._folder / f"{digest}.program"
+        # Reading and writing may fail in any way at all; compiling is always the way out.
+        with contextlib.suppress(Exception):
+            stored = path.read_bytes()
+            checksum, payload = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+            if checksum == hashlib.sha256(digest.encode() + payload).digest():
+                with contextlib.suppress(OSError):
+                    path.touch()
+                return deserialize_and_load(*pickle.loads(payload))
+        compiled = (lowered or jitted.lower(*statics, *inputs)).compile()
+        with contextlib.suppress(Exception):
+            payload = pickle.dumps(serialize(compiled))
+            with atomic_path(path) as scratch:
+                scratch.write_bytes(hashlib.sha256(digest.encode() + payload).digest() + payload)
+            self._trim()
+        return compiled
+
+    def _trim(self) -> None:
+        """Drop the programs that were used longest ago."""
+        files = [(path.stat(), path) for path in self._folder.glob("*.program")]
+        size = 0
+        for status, path in sorted(files, key=lambda file: -file[0].st_mtime):
+            size += status.st_size
+            if size > _MOST_BYTES:
+                path.unlink()
+
+
+store: ProgramStore | None = None
+
+
 def enable() -> None:
-    pass
+    """Keep programs in $SRJAX_CACHE_DIR (empty for none), or in the user's cache folder."""
+    global store
+    import jax
+
+    given = os.environ.get("SRJAX_CACHE_DIR")
+    if given == "" or store is not None or jax.local_device_count() > 1:
+        return
+    with contextlib.suppress(OSError, RuntimeError):
+        usual = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+        folder = Path(given) if given else Path(usual or Path.home() / ".cache", "srjax")
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # Loading a program runs it, so a folder that others can write to is not used.
+        status = folder.stat()
+        if sys.platform == "win32" or (status.st_uid == os.getuid() and not status.st_mode & 0o002):
+            store = ProgramStore(folder)
+            # An executable that came from JAX's own cache cannot be stored again.
+            jax.config.update("jax_enable_compilation_cache", False)
+
+
+@functools.cache
+def _environment() -> str:
+    """All that an executable depends on: the source, the libraries and the processor."""
+    import jax
+    import jaxlib
+    import numpy
+    import optax
+
+    source = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source.update(path.read_bytes())
+    features = platform.processor() if sys.platform != "linux" else ""
+    with contextlib.suppress(OSError), Path("/proc/cpuinfo").open() as lines:
+        features = next((line for line in lines if line.startswith(("flags", "Features"))), "")
+    versions = [module.__version__ for module in (jax, jaxlib, numpy, optax)]
+    settings = sorted(item for item in os.environ.items() if item[0].startswith(("XLA_", "JAX_")))
+    machine = [sys.version, platform.machine(), features, jax.devices()[0].device_kind]
+    return str([source.hexdigest(), versions, settings, machine])

@@ -8,9 +8,15 @@ from typing import Any, TypeVar
 
 import jax
 import numpy as np
+from jax.experimental.xla_metadata import set_xla_metadata
+
+from srjax.base import cache
 
 _Item = TypeVar("_Item")
 _Output = TypeVar("_Output")
+_IS_OLD_JAX = jax.__version_info__ < (0, 11)
+# On programs as small as ours, the older emitters of JAX 0.10 compile twice as fast.
+_OPTIONS = {"xla_cpu_use_fusion_emitters": False} if _IS_OLD_JAX else {}
 
 
 def program(statics: int = 0) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -20,16 +26,36 @@ def program(statics: int = 0) -> Callable[[Callable[..., Any]], Callable[..., An
     """
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        compiled = jax.jit(function, static_argnums=tuple(range(statics)))
+        compiled = jax.jit(function, static_argnums=range(statics), compiler_options=_OPTIONS)
+        name = f"{function.__module__}.{function.__qualname__}"
 
         @functools.wraps(function)
         def call(*arguments: Any) -> Any:
             with jax.enable_x64(True):
-                return jax.tree.map(np.asarray, compiled(*arguments))
+                if cache.store is None:
+                    result = compiled(*arguments)
+                else:
+                    result = cache.store.run(
+                        name, compiled, arguments[:statics], arguments[statics:]
+                    )
+            return jax.tree.map(np.asarray, result)
 
         return call
 
     return decorate
+
+
+def as_one_kernel(function: Callable[..., jax.Array], *arguments: Any) -> jax.Array:
+    """Call a small function, inside a program, as one piece of machine code.
+
+    On a CPU, JAX 0.10 schedules each operation of a loop by itself, which for a few hundred numbers
+    takes several times as long as the arithmetic. The function must not sort or call LAPACK.
+    """
+    if not _IS_OLD_JAX or jax.default_backend() != "cpu":
+        return function(*arguments)
+    result = jax.jit(function)(*arguments)
+    marked: jax.Array = set_xla_metadata(result, xla_cpu_small_call="true", inlineable="false")
+    return marked
 
 
 def padded_size(size: int, smallest: int = 256) -> int:

@@ -25,7 +25,7 @@ def span(draft: Draft, options: Options) -> str:
 def notes(table: Table, plan: layouts.Plan, extent: str, credit: str | None) -> tuple[str, ...]:
     """The layout, the columns and the extent, then the rows left out."""
     if credit:
-        return credit, f"Read {extent}."
+        return credit, f"Bundled times, {extent}."
     columns = ", ".join(
         f"{role}={quoted(table.header[column]) if table.header[column] else column + 1}"
         for role, column in plan.columns.items()

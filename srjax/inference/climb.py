@@ -1,5 +1,6 @@
 """One ascent of a likelihood from one start, in pure JAX, with the covariance at its end."""
 
+import functools
 from typing import NamedTuple
 
 import jax
@@ -7,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from srjax.base.arrays import Floats
-from srjax.base.programs import program
+from srjax.base.programs import as_one_kernel, program
 from srjax.inference.newton import minimise, symmetric_eigen
 from srjax.models.growth import GrowthModel
 from srjax.models.logspace import slope
@@ -95,7 +96,12 @@ def climb(model: Model, data: Padded, settings: Array) -> Array:
     return jnp.concatenate([head, in_order(values), in_order(drift), covariance.ravel()])
 
 
-climb_one = program(statics=1)(climb)
+@program(statics=1)
+def climb_one(model: Model, data: Padded, settings: Array) -> Array:
+    """`climb` on one data set."""
+    if model.is_built_in and data[0].size < 2048:
+        return as_one_kernel(functools.partial(climb, model), data, settings)
+    return climb(model, data, settings)
 
 
 @program(statics=1)

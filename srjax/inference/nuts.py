@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 from numpyro.infer.hmc import hmc
 
-from srjax.base.programs import program
+from srjax.base.programs import as_one_kernel, program
 from srjax.inference.density import Density, Target
 from srjax.inference.newton import symmetric_eigen
 from srjax.models.padded import Padded
@@ -23,7 +23,7 @@ def run_chain(
     density: Density,
     key: Array,
     start: Array,
-    hessian: Array,
+    scale: Array,
     warmup: int,
     draws: int,
     thin: int,
@@ -31,9 +31,8 @@ def run_chain(
 ) -> tuple[Array, Array]:
     """One chain's kept coordinates, and for each the divergences since the one before.
 
-    It moves in coordinates whitened by the Hessian at the mode, so warm-up has little to learn.
+    It moves in coordinates whitened by `scale`, so warm-up has little to learn.
     """
-    scale = whitening(hessian)
 
     def position(y: Array) -> Array:
         return start + jnp.sum(scale * y, axis=1)
@@ -42,7 +41,6 @@ def run_chain(
     state = init(
         jnp.zeros_like(start),
         warmup,
-        dense_mass=start.size > 1,
         target_accept_prob=target_accept,
         trajectory_length=None,
         forward_mode_differentiation=True,
@@ -76,9 +74,19 @@ def run_chains(
     target_accept: Array,
 ) -> tuple[Array, Array]:
     """`run_chain` from each start."""
-    density = Density(target, data, fixed)
 
-    def chain(key: Array, start: Array) -> tuple[Array, Array]:
-        return run_chain(density, key, start, hessian, warmup, draws, thin, target_accept)
+    def run(data: Padded, fixed: Array, keys: Array, starts: Array, *tuning: Array) -> Array:
+        def chain(key: Array, start: Array) -> Array:
+            density, (scale, accept) = Density(target, data, fixed), tuning
+            return jnp.column_stack(
+                run_chain(density, key, start, scale, warmup, draws, thin, accept)
+            )
 
-    return jax.vmap(chain)(jax.random.split(jax.random.key(seed), len(starts)), starts)
+        return jax.vmap(chain)(keys, starts)
+
+    keys = jax.random.split(jax.random.key(seed), len(starts))
+    inputs = (data, fixed, keys, starts, whitening(hessian), target_accept)
+    named_priors = all(prior.distribution is None for _, prior in target.priors)
+    is_small = target.model.is_built_in and named_priors and data[0].size < 2048
+    found = as_one_kernel(run, *inputs) if is_small else run(*inputs)
+    return found[..., :-1], found[..., -1].astype(int)

@@ -34,7 +34,7 @@ def save_posterior(posterior: Posterior, path: PathLike) -> Path:
     data, dims = posterior.data, ("chain", "draw")
     about = {
         "model": posterior.model.name,
-        "built_in": registry.is_built_in(posterior.model),
+        "built_in": posterior.model.is_built_in,
         "kind": data.kind,
         "end": data.end,
         "source": [data.source.name, data.source.notes, plain(data.clock.start), data.clock.unit],

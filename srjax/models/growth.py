@@ -128,7 +128,7 @@ class GrowthModel(Model):
         if isinstance(data, PaddedCounts):
             log_means = self._log_between(data.edges, params)
             seen = data.counts * jnp.where(data.counts > 0, log_means, 0.0)
-            return seen - jnp.exp(log_means) - lax.lgamma(data.counts + 1.0)
+            return jnp.asarray(seen - jnp.exp(log_means) - lax.lgamma(data.counts + 1.0))
         # An observation is the wait for a failure; the last one also holds the quiet tail.
         assert isinstance(data, PaddedTimes)
         rank = jnp.arange(1, data.times.size + 1)

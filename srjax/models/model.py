@@ -47,11 +47,18 @@ class Model(Result):
         self.unimodal = unimodal
         self.multiplier: str | None = None
         self._start = start
+        self._cache_name: str | None = None
+        """The name under which the registry holds it, if it is built in."""
 
     @property
     def has_scale(self) -> bool:
         """Whether its conclusions are the same in every unit of time."""
         return any(parameter.time_power for parameter in self.parameters)
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether its name is enough to find it again."""
+        return self._cache_name is not None
 
     def parameter(self, name: str) -> Parameter:
         """One of the parameters, by name."""
@@ -95,9 +102,9 @@ class Model(Result):
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         # Formulas are closures, which cannot be pickled; a built-in model needs only its name.
-        from srjax.models.registry import get, is_built_in
+        from srjax.models.registry import get
 
-        return (get, (self.name,)) if is_built_in(self) else super().__reduce_ex__(protocol)
+        return (get, (self.name,)) if self.is_built_in else super().__reduce_ex__(protocol)
 
     def _axes(self, moments: Moments) -> dict[str, Axis]:
         guess = self.start(moments)

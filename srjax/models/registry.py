@@ -48,6 +48,8 @@ _MODELS: dict[str, Model] = {
     for model in (*_LIFETIMES, *growth_curves.MODELS, *map(nhpp, _LIFETIMES))
     if model.name not in _ALIASES
 }
+for _model in _MODELS.values():
+    _model._cache_name = _model.name
 
 
 def names(kind: str | None = None) -> tuple[str, ...]:
@@ -68,8 +70,3 @@ def get(model: str | Model) -> Model:
     if found is None:
         raise unknown_name("model", model, (*_MODELS, *_ALIASES))
     return found
-
-
-def is_built_in(model: Model) -> bool:
-    """Whether its name is enough to find it again."""
-    return _MODELS.get(model.name) is model

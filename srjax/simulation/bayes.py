@@ -52,13 +52,15 @@ def by_nuts(
     indices: Array,
 ) -> Any:
     """The same from one chain for each replicate. NaN where over 5% of its steps diverged."""
-    from srjax.inference.nuts import run_chain
+    from srjax.inference.nuts import run_chain, whitening
 
     def one(data: Padded, index: Array) -> tuple[Array, Array]:
         density = Density(target, data, fixed)
         mode, _ = density.climb(jnp.zeros(len(target.sampled)))
         key = jax.random.fold_in(replicate_key(seed, stream, index), 2**31)
-        z, diverged = run_chain(density, key, mode.position, mode.hessian, _WARMUP, draws, 1, 0.9)
+        z, diverged = run_chain(
+            density, key, mode.position, whitening(mode.hessian), _WARMUP, draws, 1, 0.9
+        )
         values, conditional = jax.vmap(lambda z: (density.values(z), density.evaluate(z)[1]))(z)
         below = _multiplier_below(target, conditional, truth)
         below |= {name: (values[name] < truth[name]) * 1.0 for name in target.sampled}
