@@ -13,7 +13,7 @@ from srjax.base.errors import DataError
 from srjax.inference.newton import Point, minimise
 from srjax.inference.priors import Prior, default_multiplier_prior, default_prior, parse_priors
 from srjax.models.growth import GrowthModel
-from srjax.models.incomplete_gamma import gamma_tails
+from srjax.models.incomplete_gamma import GammaTails, gamma_tails
 from srjax.models.logspace import LOG_2, log_difference, slope, softplus
 from srjax.models.model import Model
 from srjax.models.padded import Padded, moments
@@ -53,43 +53,49 @@ class Target:
         sampled = tuple(name for name in free if name != integrated)
         return cls(model, tuple(sorted(parsed.items())), sampled, integrated)
 
-    @property
-    def is_truncated(self) -> bool:
-        """Whether the integrated multiplier's prior has bounds."""
-        return any(name == self.integrated and prior.has_bounds for name, prior in self.priors)
-
 
 class Conditional(NamedTuple):
     """The multiplier given the other parameters: a gamma, cut to (lower, upper).
 
-    An open end is None.
+    An open end is None. The tails at the lower bound are kept, since every use needs them.
     """
 
     shape: Any
     log_rate: Any
     lower: Any
     upper: Any
+    at_lower: GammaTails | None = None
+
+    @classmethod
+    def of(cls, shape: Array, log_rate: Array, lower: Any, upper: Any) -> "Conditional":
+        """The distribution, with its tails at the lower bound."""
+        uncut = cls(shape, log_rate, lower, upper)
+        return uncut if lower is None else uncut._replace(at_lower=uncut._tails(lower))
 
     def log_mass(self, below: Any = None) -> Array:
         """The uncut gamma's log probability between the lower bound and `below` or the upper."""
-        upper = self.upper if below is None else below
-        low, high = self._tails(self.lower, -jnp.inf, 0.0), self._tails(upper, 0.0, -jnp.inf)
-        if self.lower is None or upper is None:
-            return high[0] if self.lower is None else low[1]
-        left = low[0] < -LOG_2
-        return log_difference(jnp.where(left, high[0], low[1]), jnp.where(left, low[0], high[1]))
+        upper, low = self.upper if below is None else below, self.at_lower
+        if upper is None:
+            return jnp.zeros_like(self.log_rate) if low is None else low.log_upper
+        high = self._tails(upper)
+        if low is None:
+            return high.log_lower
+        left = low.log_lower < -LOG_2
+        larger = jnp.where(left, high.log_lower, low.log_upper)
+        return log_difference(larger, jnp.where(left, low.log_lower, high.log_upper))
 
-    def log_mean(self) -> Array:
-        """The log of the mean."""
-        heavier = self._replace(shape=self.shape + 1)
-        return (
-            jnp.log(self.shape) - jnp.asarray(self.log_rate) + heavier.log_mass() - self.log_mass()
+    def mean(self) -> Array:
+        """The mean."""
+        if self.upper is None:
+            lift = 0.0 if self.at_lower is None else jnp.exp(self.at_lower.log_scaled_hazard)
+            return jnp.asarray((self.shape + lift) * jnp.exp(-self.log_rate))
+        heavier = self.of(self.shape + 1, self.log_rate, self.lower, self.upper)
+        return jnp.asarray(
+            self.shape * jnp.exp(heavier.log_mass() - self.log_mass() - self.log_rate)
         )
 
-    def _tails(self, bound: Any, *open_end: float) -> tuple[Array, ...]:
-        if bound is None:
-            return tuple(jnp.full_like(self.log_rate, value) for value in open_end)
-        return gamma_tails(self.shape, bound * jnp.exp(self.log_rate))[:2]
+    def _tails(self, bound: Any) -> GammaTails:
+        return gamma_tails(self.shape, bound * jnp.exp(self.log_rate), constant_shape=True)
 
 
 class Density:
@@ -197,4 +203,4 @@ class Density:
         assert form is not None
         has_rate = self.priors[name].family == "gamma"
         log_rate = jnp.logaddexp(log_unit, jnp.log(form[1])) if has_rate else log_unit
-        return Conditional(self.moments.failures + form[0], log_rate, *self._bounds(name))
+        return Conditional.of(self.moments.failures + form[0], log_rate, *self._bounds(name))

@@ -1,7 +1,6 @@
 """Maximum likelihood for one data set or for many."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -83,7 +82,7 @@ def _overruled(model: Model, data: Observations, fixed: Floats) -> str:
 
 
 def _sample_size(data: Observations) -> int:
-    return data.times.size if isinstance(data, Lifetimes) else data.failures
+    return rows(data) if data.kind == "lifetimes" else data.failures
 
 
 def _accepted(model: Model, samples: list[Any]) -> list[Observations]:
@@ -126,14 +125,15 @@ def _search_groups(model: Model, sets: list[Observations], fixed: Floats) -> Asc
     """Search sets of one kind and similar size together, so that a large one slows no others."""
     lengths = np.array([rows(data) for data in sets])
     classes = np.searchsorted(256 * 4 ** np.arange(12), lengths)
-    groups: defaultdict[tuple[type, int], list[int]] = defaultdict(list)
-    for index, key in enumerate(zip(map(type, sets), classes.tolist(), strict=True)):
-        groups[key].append(index)
+    classes = 2 * classes + np.array([data.kind == "counts" for data in sets])
+    groups = [np.flatnonzero(classes == one) for one in np.unique(classes)]
     found = []
-    for members in groups.values():
-        block = _blocks([sets[i] for i in members], batch_width(int(lengths[members].max())))
+    for members in groups:
+        block = _blocks(
+            [sets[i] for i in members.tolist()], batch_width(int(lengths[members].max()))
+        )
         found.append(search_many(model, block, len(members), fixed))
-    order = np.argsort(np.concatenate(list(groups.values())))
+    order = np.argsort(np.concatenate(groups))
     return Ascent(*(np.concatenate(field)[order] for field in zip(*found, strict=True)))
 
 

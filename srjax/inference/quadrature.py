@@ -1,5 +1,6 @@
 """Posteriors with at most one coordinate, on a grid: stratified draws and exact means."""
 
+import math
 from typing import Any, NamedTuple
 
 import jax
@@ -28,21 +29,22 @@ class Grid(NamedTuple):
     width: Any
 
 
-def lay_grid(density: Density, size: int, reach: float) -> Grid:
-    """A grid out to `reach` on each side of the mode. With no coordinate it is a single node."""
+def lay_grid(density: Density, size: int, reach: float, most_sds: float = math.inf) -> Grid:
+    """A grid out to `reach`, or `most_sds`, on each side of the mode; or a single node if the
+    density has no coordinate."""
     centre, width = jnp.zeros(()), jnp.ones(())
     nodes = jnp.zeros(1)
     if density.target.sampled:
         mode, _ = density.climb(jnp.zeros(1))
         centre, width = mode.position[0], 1 / jnp.sqrt(jnp.maximum(mode.hessian[0, 0], 1.0))
-        nodes = jnp.linspace(-1, 1, size) * jnp.arcsinh(reach / width)
+        nodes = jnp.linspace(-1, 1, size) * jnp.arcsinh(jnp.minimum(reach / width, most_sds))
 
     def at(node: Array) -> tuple[Array, dict[str, Array], Conditional | None]:
         z = (centre + width * jnp.sinh(node))[None]
         log_density, conditional = density.evaluate(z)
         means = density.values(z)
         if conditional is not None:
-            means[str(density.target.integrated)] = jnp.exp(conditional.log_mean())
+            means[str(density.target.integrated)] = conditional.mean()
         return log_density + jnp.log(jnp.cosh(node)), means, conditional
 
     log_weights, means, conditional = jax.vmap(at)(nodes)

@@ -50,7 +50,7 @@ Padded = PaddedSample | PaddedCensored | PaddedTimes | PaddedCounts
 
 def rows(data: Observations) -> int:
     """The width that the data need."""
-    return (data.ends if isinstance(data, FailureCounts) else data.times).size
+    return len(getattr(data, "ends" if data.kind == "counts" else "times"))
 
 
 def pad(data: Observations, width: int) -> Padded:

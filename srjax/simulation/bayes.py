@@ -4,25 +4,44 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.scipy.stats import norm
 
+from srjax.base.arrays import Floats
 from srjax.base.programs import program
 from srjax.inference.density import Conditional, Density, Target
 from srjax.inference.quadrature import grid_mean, is_resolved, lay_grid
 from srjax.models.draws import replicate_key
 from srjax.models.padded import Padded
 
+_GRIDS = ((25, 50.0, 16.0), (97, 50.0), (769, 200.0))
+"""Nodes and reach. The first suits most replicates, and the others take what it cannot."""
+_FEW = 16
 _WARMUP = 200
 
 
-@program(statics=2)
-def by_grid(target: Target, nodes: int, data: Padded, fixed: Array, truth: dict[str, Array]) -> Any:
-    """Means and posterior CDFs at the truth, by quadrature. NaN where the grid is too coarse."""
+def by_grids(target: Target, data: Padded, fixed: Floats, truth: dict[str, float]) -> Floats:
+    """Means, and posterior CDFs at the truth, each on the first grid that is fine enough."""
+    found = np.array(_by_grid(target, 0, data, fixed, truth))
+    for fineness in range(1, len(_GRIDS)):
+        coarse = np.flatnonzero(found[2, :, 0])
+        for first in range(0, coarse.size, _FEW):
+            rows = np.resize(coarse[first : first + _FEW], _FEW)
+            few = type(data)(*(field[rows] for field in data))
+            found[:, rows] = _by_grid(target, fineness, few, fixed, truth)
+    return found[:2]
 
-    def one(data: Padded) -> tuple[Array, Array]:
+
+@program(statics=2)
+def _by_grid(
+    target: Target, fineness: int, data: Padded, fixed: Array, truth: dict[str, Array]
+) -> Any:
+    """Means and posterior CDFs at the truth, by quadrature, and 1 where the grid is too coarse."""
+
+    def one(data: Padded) -> tuple[Array, Array, Array]:
         density = Density(target, data, fixed)
-        grid = lay_grid(density, nodes, 50.0)
+        grid = lay_grid(density, *_GRIDS[fineness])
         below = _multiplier_below(target, grid.conditional, truth)
         for name in target.sampled:
             at = jnp.arcsinh((density.coordinate(name, truth[name]) - grid.centre) / grid.width)
@@ -35,7 +54,8 @@ def by_grid(target: Target, nodes: int, data: Padded, fixed: Array, truth: dict[
             )
             for values in (grid.means, below)
         )
-        return jnp.where(is_resolved(grid, 3e-3), means, jnp.nan), places
+        resolved, exists = is_resolved(grid, 3e-3), jnp.nansum(grid.weights) > 0
+        return jnp.where(resolved, means, jnp.nan), places, jnp.full_like(means, exists & ~resolved)
 
     return jax.vmap(one)(data)
 
@@ -65,7 +85,7 @@ def by_nuts(
         below = _multiplier_below(target, conditional, truth)
         below |= {name: (values[name] < truth[name]) * 1.0 for name in target.sampled}
         if conditional is not None:
-            values[str(target.integrated)] = jnp.exp(conditional.log_mean())
+            values[str(target.integrated)] = conditional.mean()
         means, places = (
             jnp.stack([jnp.mean(by_name.get(n, jnp.nan)) for n in target.model.names])
             for by_name in (values, below)

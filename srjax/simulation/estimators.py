@@ -92,11 +92,7 @@ class _Bayes:
             keys = (block.seed, block.cell, block.indices)
             means, places = bayes.by_nuts(self.target, self.draws, *inputs, *keys)
         else:
-            means, places = bayes.by_grid(self.target, 49, *inputs)
-            coarse = np.isnan(means[:, :1]) & np.isfinite(places).any(axis=1, keepdims=True)
-            if coarse.any():
-                finer = bayes.by_grid(self.target, 385, *inputs)
-                means, places = np.where(coarse, finer, (means, places))
+            means, places = bayes.by_grids(self.target, *inputs)
         held = np.where(np.isnan(places), np.nan, np.abs(places - 0.5) <= block.level / 2)
         return np.where(np.isnan(self.fixed), means, np.nan), held
 
