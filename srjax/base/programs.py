@@ -15,18 +15,26 @@ from srjax.base import cache
 _Item = TypeVar("_Item")
 _Output = TypeVar("_Output")
 _IS_OLD_JAX = jax.__version_info__ < (0, 11)
-# On programs as small as ours, the older emitters of JAX 0.10 compile twice as fast.
-_OPTIONS = {"xla_cpu_use_fusion_emitters": False} if _IS_OLD_JAX else {}
 
 
-def program(statics: int = 0) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def program(
+    statics: int = 0, *, one_kernel: bool = False
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Compile a function whose first `statics` arguments are hashable and fix the program.
 
     It runs in float64 whatever the caller's settings are, and leaves them as they were.
+    `one_kernel` allows the function to use `as_one_kernel`.
     """
+    options: dict[str, Any] = {}
+    if _IS_OLD_JAX:
+        # On programs as small as ours, the older emitters of JAX 0.10 compile twice as fast.
+        options["xla_cpu_use_fusion_emitters"] = False
+    if _IS_OLD_JAX and one_kernel:
+        # Large sums would otherwise go to a library, which one kernel cannot call.
+        options["xla_cpu_experimental_ynn_fusion_type"] = ""
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        compiled = jax.jit(function, static_argnums=range(statics), compiler_options=_OPTIONS)
+        compiled = jax.jit(function, static_argnums=range(statics), compiler_options=options)
         name = f"{function.__module__}.{function.__qualname__}"
 
         @functools.wraps(function)

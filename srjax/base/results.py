@@ -71,11 +71,14 @@ def record(**fields: Any) -> dict[str, Any]:
 
 
 def figure(value: float | None, digits: int = 4) -> str:
-    """A number to a few significant digits, or a dash where there is none."""
+    """A number to a few significant digits, or a dash where there is none. An int stays whole."""
     if value is None or math.isnan(value):
         return "-"
-    if 10 ** (digits - 1) <= abs(value) < 1e12:
-        return f"{value:,.0f}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    rounded = float(f"{value:.{digits}g}")
+    if 10 ** (digits - 1) <= abs(rounded) < 1e12:
+        return f"{rounded:,.0f}"
     return f"{value:.{digits}g}"
 
 

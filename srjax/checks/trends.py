@@ -60,6 +60,18 @@ def laplace_test(history: History, level: float = 0.95) -> Trend:
     return _verdict("laplace", statistic, pvalue, statistic < 0, level)
 
 
+def recent_verdict(history: History) -> str:
+    """The trend over the last quarter or, failing that, the last half. It can reverse the whole.
+
+    Short stretches are the more misled by bursts, so they are tested at 99%.
+    """
+    for share in (0.75, 0.5):
+        late = _since(history, share * history.end * (1 + 1e-12))
+        if late is not None and (verdict := laplace_test(late, 0.99).verdict) != "none":
+            return verdict
+    return "none"
+
+
 def running_laplace(history: History) -> tuple[Floats, Floats]:
     """Times, and the Laplace statistic had observation ended at each. NaN where there is none."""
     if isinstance(history, FailureCounts):
@@ -78,6 +90,15 @@ def running_laplace(history: History) -> tuple[Floats, Floats]:
         variances = ends**2 / 12
     spread = np.sqrt(np.where(counts * variances > 0, counts * variances, np.nan))
     return times, (sums - counts * ends / 2) / spread
+
+
+def _since(history: History, start: float) -> History | None:
+    if isinstance(history, FailureTimes):
+        return FailureTimes(history.times[history.times > start] - start, history.end - start)
+    late = history.starts >= start
+    if not late.any():
+        return None
+    return FailureCounts(history.ends[late] - history.starts[late][0], history.counts[late])
 
 
 def _handbook_test(history: History, level: float) -> Trend:

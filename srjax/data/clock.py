@@ -41,14 +41,18 @@ class Clock:
         except OverflowError:
             return None
 
-    def label(self, time: float) -> str:
+    def label(self, time: float, digits: int = 8) -> str:
         """A time for people to read: its date, or the number."""
         date = self.date(time)
-        return date.isoformat() if date else figure(time, 5)
+        return date.isoformat() if date else figure(time, digits)
 
-    def moment(self, time: float) -> str:
+    def moment(self, time: float, digits: int = 5) -> str:
         """A time as it stands in a sentence: its date, or "time 120"."""
-        return self.label(time) if self.date(time) else f"time {self.label(time)}"
+        return self.label(time) if self.date(time) else f"time {self.label(time, digits)}"
+
+    def when(self, time: float, digits: int = 5) -> str:
+        """The same with its preposition: on a date, or at a time."""
+        return f"{'on' if self.date(time) else 'at'} {self.moment(time, digits)}"
 
     def span(self, length: float) -> str:
         """A length of time, with its unit."""

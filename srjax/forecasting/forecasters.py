@@ -1,7 +1,7 @@
 """Making a forecast, from data or from a posterior, with the warnings that it deserves."""
 
 from srjax.base.errors import DataError, check_seed
-from srjax.checks.trends import laplace_test
+from srjax.checks.trends import laplace_test, recent_verdict
 from srjax.data.observations import FailureCounts, History, require_history
 from srjax.forecasting.curve_scenarios import from_posterior, with_wider_bounds
 from srjax.forecasting.default import default_scenarios
@@ -57,8 +57,14 @@ def _doubts(history: History) -> tuple[str, ...]:
             f"Too few periods: forecasts have been tested only on {FEWEST_PERIODS} or more, and "
             f"this history has {history.ends.size}. Treat it as a rough guide."
         )
-    verdict = laplace_test(history).verdict
-    if verdict != "growth":
-        pace = "are coming faster" if verdict == "decay" else "have not clearly slowed"
+    overall, lately = laplace_test(history).verdict, recent_verdict(history)
+    if overall == "growth" and lately == "decay":
+        doubts.append("There is no evidence of recent growth: lately, failures have sped up again.")
+    elif overall != "growth" and lately == "growth":
+        doubts.append(
+            "There is no evidence of growth over the whole history, only in its last part."
+        )
+    elif overall != "growth":
+        pace = "are coming faster" if overall == "decay" else "have not clearly slowed"
         doubts.append(f"There is no evidence of reliability growth: failures {pace}.")
     return tuple(doubts)

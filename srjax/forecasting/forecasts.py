@@ -245,7 +245,7 @@ class FailureCount(Result):
     def describe(self, level: float = 0.9) -> str:
         """The median and the interval, in a sentence."""
         clock, (low, high) = self._forecast.data.clock, self.interval(level)
-        period = f"from {clock.label(self.start)} to {clock.label(self.until)}"
+        period = f"from {clock.label(self.start)} to {clock.label(self.until, 6)}"
         return (
             f"Failures {period if self.until < math.inf else 'still to come'}: "
             f"about {self._quantile(0.5):,.0f}, and with {100 * level:.4g}% probability "

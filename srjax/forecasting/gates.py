@@ -37,17 +37,19 @@ class Gate(Result):
 def release_gate(outlook: Outlook) -> Gate:
     """Judge the target intensity (at `until` if given, else now) and any limit on failures."""
     asked, answers = outlook.questions, outlook.answers
-    until = outlook.forecast.data.clock.moment(outlook.failures.until)
+    clock, until = outlook.forecast.data.clock, outlook.failures.until
     probabilities = {}
     if asked.target_intensity is not None:
         key, when = (
             ("target_probability_now", "now")
             if asked.until is None
-            else ("target_probability", f"at {until}")
+            else ("target_probability", clock.when(until))
         )
         probabilities[f"an intensity of at most {asked.target_intensity:g} {when}"] = answers[
             key
         ].value
     if asked.at_most is not None:
-        probabilities[f"at most {asked.at_most} failures by {until}"] = answers["at_most"].value
+        probabilities[f"at most {asked.at_most} failures by {clock.moment(until)}"] = answers[
+            "at_most"
+        ].value
     return Gate(asked.level, probabilities)

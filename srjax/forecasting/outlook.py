@@ -1,6 +1,7 @@
 """Several release questions asked together, with their answers in plain words."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -37,14 +38,12 @@ class Outlook(Result):
 
     @property
     def caveats(self) -> list[str]:
-        """Every answer's caveats, each once. Those of a wait say which wait they are about."""
-        found = dict.fromkeys(self.failures.to_dict(self.questions.level)["caveats"])
-        for name, answer in self.answers.items():
-            subject = _SUBJECTS.get(name, "The answer")
-            found |= {
-                c.replace("It ", f"{subject} ", 1): None for c in answer.caveats if c not in found
-            }
-        return [c.replace("It ", "The forecast ", 1) if c.startswith("It ") else c for c in found]
+        """The caveats of all the answers, each once, with the first answer that it is about."""
+        found = dict.fromkeys(self.failures.to_dict(self.questions.level)["caveats"], "forecast")
+        for name, subject in _SUBJECTS.items():
+            for caveat in self.answers[name].caveats if name in self.answers else ():
+                found.setdefault(caveat, subject)
+        return [re.sub("^It ", f"The {subject} ", caveat) for caveat, subject in found.items()]
 
     def target_sentences(self) -> list[str]:
         """Whether the target is met, and if not, when it will be."""
@@ -54,7 +53,7 @@ class Outlook(Result):
         now, later = (self.answers[f"target_probability{key}"].value for key in ("_now", ""))
         chances = (
             f"The probability that the intensity is at most {target:g} {self._rate} is "
-            f"{percent(now)} now, and {percent(later)} at {self._at(self.failures.until)}."
+            f"{percent(now)} now, and {percent(later)} {self._when}."
         )
         sure, even = self.answers["time_to_target"], self.answers["median_time_to_target"]
         if sure.value == 0:
@@ -64,15 +63,16 @@ class Outlook(Result):
         else:
             verdict = (
                 f"There is no time from which the target stays met with {level} confidence, "
-                f"looking as far as {self._at(sure.horizon or math.inf)}."
+                f"looking as far as {self._horizon(sure)}."
             )
-        odds = [f"It is as likely as not to be met {self._after(even)}."]
-        return [verdict, *odds * (0 < even.value < sure.value), chances]
+        if 0 < even.value < sure.value:
+            verdict += f" It is as likely as not to be met {self._after(even)}."
+        return [verdict, chances]
 
     def sentences(self) -> list[str]:
         """All the answers, without the caveats."""
         asked, answers = self.questions, self.answers
-        level, until = f"{100 * asked.level:.4g}%", self._at(self.failures.until)
+        level = f"{100 * asked.level:.4g}%"
         lines = [self.failures.describe(asked.level)]
         if asked.at_most is not None:
             lines += [
@@ -80,7 +80,7 @@ class Outlook(Result):
             ]
         limit = figure(answers["intensity_limit"].value, 3)
         lines += [
-            f"With {level} confidence, the intensity at {until} is at most {limit} {self._rate}."
+            f"With {level} confidence, the intensity {self._when} is at most {limit} {self._rate}."
         ]
         lines += self.target_sentences()
         if asked.mission is not None:
@@ -96,8 +96,10 @@ class Outlook(Result):
             ]
         if asked.costs is not None:
             wait = answers["time_to_release"]
-            when = "now" if wait.value == 0 else self._after(wait)
-            when = f"later than {self._at(wait.horizon or math.inf)}" if wait.never else when
+            if wait.never:
+                when = f"later than {self._horizon(wait)}"
+            else:
+                when = self._after(wait) if wait.value else "now"
             lines += [f"The expected cost is least with a release {when}."]
         if self.forecast.model != "default":
             left = self.forecast.remaining()
@@ -124,12 +126,18 @@ class Outlook(Result):
     def _rate(self) -> str:
         return f"failures per {self.forecast.data.clock.one_unit}"
 
-    def _at(self, time: float) -> str:
-        return self.forecast.data.clock.moment(time)
+    @property
+    def _when(self) -> str:
+        return self.forecast.data.clock.when(self.failures.until)
+
+    def _horizon(self, wait: Answer) -> str:
+        return self.forecast.data.clock.moment(wait.horizon or math.inf, 2)
 
     def _after(self, wait: Answer) -> str:
-        data = self.forecast.data
-        return f"after another {data.clock.span(wait.value)}, at {self._at(data.end + wait.value)}"
+        clock, time = self.forecast.data.clock, self.forecast.data.end + wait.value
+        # The time gets as many digits as it takes to show the wait's three.
+        digits = 3 + int(math.log10(time / wait.value))
+        return f"after another {clock.span(wait.value)}, {clock.when(time, digits)}"
 
     def _wait(self, wait: Answer) -> str:
         return wait.describe() if wait.never else self.forecast.data.clock.span(wait.value)
@@ -137,14 +145,14 @@ class Outlook(Result):
 
 _POINTS = ("lower", "median", "upper")
 _SUBJECTS = {
-    "intensity_limit": "The intensity's limit",
-    "target_probability": "The target's probability",
-    "target_probability_now": "The target's probability",
-    "time_to_target": "The time to the target",
-    "median_time_to_target": "The time to even odds",
-    "time_to_release": "The release time",
-    "none_remain": "The number remaining",
-    **{f"next_failure_{point}": f"The {point} wait" for point in _POINTS},
+    "at_most": "probability of at most so many",
+    "reliability": "mission's probability",
+    "intensity_limit": "intensity's limit",
+    "target_probability": "target's probability",
+    "time_to_target": "time to the target",
+    "time_to_release": "release time",
+    "none_remain": "number remaining",
+    **{f"next_failure_{point}": f"{point} wait" for point in _POINTS},
 }
 
 

@@ -96,7 +96,7 @@ def climb(model: Model, data: Padded, settings: Array) -> Array:
     return jnp.concatenate([head, in_order(values), in_order(drift), covariance.ravel()])
 
 
-@program(statics=1)
+@program(statics=1, one_kernel=True)
 def climb_one(model: Model, data: Padded, settings: Array) -> Array:
     """`climb` on one data set."""
     if model.is_built_in and data[0].size < 2048:

@@ -60,7 +60,7 @@ def run_chain(
     return kept, divergences
 
 
-@program(statics=4)
+@program(statics=4, one_kernel=True)
 def run_chains(
     target: Target,
     warmup: int,
@@ -87,6 +87,6 @@ def run_chains(
     keys = jax.random.split(jax.random.key(seed), len(starts))
     inputs = (data, fixed, keys, starts, whitening(hessian), target_accept)
     named_priors = all(prior.distribution is None for _, prior in target.priors)
-    is_small = target.model.is_built_in and named_priors and data[0].size < 2048
+    is_small = target.model.is_built_in and named_priors and len(starts) * data[0].size < 8192
     found = as_one_kernel(run, *inputs) if is_small else run(*inputs)
     return found[..., :-1], found[..., -1].astype(int)

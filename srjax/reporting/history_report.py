@@ -41,19 +41,14 @@ def history_sections(
         Picture("trend", caption, running, fitted=False),
         *sections.fit_pictures(comparison.converged, until),
         Text(remaining.describe()),
-        *sections.ranking(comparison, remaining),
     ]
-    curves += [
-        sections.estimates(fit, fit.interval(asked.level)) for fit in comparison.converged[:1]
-    ]
-    found = [
-        Section(headline(trend, forecast.data), answer),
-        Section("Trend and growth models", curves),
-    ]
+    table, notes = sections.ranking(comparison, remaining), sections.without_estimates(comparison)
+    best = [sections.estimates(fit, fit.interval(asked.level)) for fit in comparison.converged[:1]]
+    found = [Section(headline(trend, forecast.data), answer)]
     if backtest is not None:
         record: list[Block] = [sections.record_picture(backtest), sections.backtest_table(backtest)]
         found.append(Section("How earlier forecasts did", record))
-    return found
+    return [*found, Section("Trend and growth models", [*curves, *table, *best, *notes])]
 
 
 def backtest_page(backtest: Backtest, command: str) -> str:

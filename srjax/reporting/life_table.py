@@ -1,7 +1,9 @@
 """What the best model says of a sample of lifetimes, in figures and in plain words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from srjax.base.results import Result, figure, record
 from srjax.checks.comparison import Comparison
@@ -50,12 +52,12 @@ class LifeTable(Result):
         lines = [
             f"With {100 * ages.level:.4g}% confidence the median life is {spans[1]}. "
             f"One in ten fails by {early} ({spans[0]}), and nine in ten by {late} ({spans[2]}).",
-            f"That is by {name}, the best model by AIC. "
-            f"Its mean life is {figure(self.mean, 3)}. {risk}.",
+            f"The ranges span all models that fit about as well as the best, {name}. "
+            f"By it, the mean life is {figure(self.mean, 3)}. {risk}.",
         ]
         if self.goodness and self.goodness["anderson_darling"].bootstrap_pvalue >= 0.05:
             p = self.goodness["anderson_darling"].bootstrap_pvalue
-            lines.append(f"The data are consistent with it (Anderson-Darling p = {p:.2f}).")
+            lines.append(f"The data are consistent with {name} (Anderson-Darling p = {p:.2f}).")
         return lines
 
     def to_dict(self) -> dict[str, Any]:
@@ -70,7 +72,12 @@ def life_table(comparison: Comparison, level: float, seed: int) -> LifeTable:
     """Describe the best of the compared lifetime models."""
     best = comparison.converged[0]
     assert isinstance(best.model, LifetimeModel)
-    ages, shape = best.band("quantile", _SHARES, level), best.model.hazard_shape(**best.params).name
+    shape = best.model.hazard_shape(**best.params).name
+    close = [fit for fit in comparison.converged if comparison.delta_aic[fit.model.name] < 2]
+    # The best model's own limits would hide how much depends on having chosen it.
+    bands = [fit.band("quantile", _SHARES, level) for fit in close]
+    lower, upper = np.min([b.lower for b in bands], 0), np.max([b.upper for b in bands], 0)
+    ages = replace(bands[0], lower=lower, upper=upper)
     tests = None
     if can_be_tested(best):
         tests = goodness_of_fit(best, replicates=999 if rows(best.data) < 2000 else 127, seed=seed)
@@ -90,9 +97,8 @@ def life_table(comparison: Comparison, level: float, seed: int) -> LifeTable:
         )
     rivals = [
         fit.model.name
-        for fit in comparison.converged[1:]
-        if comparison.delta_aic[fit.model.name] < 2
-        and isinstance(fit.model, LifetimeModel)
+        for fit in close[1:]
+        if isinstance(fit.model, LifetimeModel)
         and fit.model.hazard_shape(**fit.params).name != shape
     ]
     if rivals:

@@ -8,11 +8,14 @@ from srjax.reporting.pages import Block, Section, Text
 
 def lifetime_sections(life: LifeTable | None, comparison: Comparison) -> list[Section]:
     """All but the closing section."""
-    ranking = sections.ranking(comparison)
+    ranking, notes = sections.ranking(comparison), sections.without_estimates(comparison)
     if life is None:
-        return [Section("No model could be fitted", ranking)]
+        return [Section("No model could be fitted", notes)]
     answer: list[Block] = [Text(sentence, "lead") for sentence in life.sentences()]
     answer += [Text(caveat, "warning") for caveat in life.caveats]
     answer += sections.fit_pictures(comparison.converged)[:2]
     estimates = sections.estimates(life.fit, life.fit.interval(life.ages.level))
-    return [Section(life.headline, answer), Section("Lifetime models", [*ranking, estimates])]
+    return [
+        Section(life.headline, answer),
+        Section("Lifetime models", [*ranking, estimates, *notes]),
+    ]

@@ -1,5 +1,6 @@
 """Parts that more than one report has."""
 
+import math
 from functools import partial
 
 from srjax.base.results import figure
@@ -17,7 +18,7 @@ _SHOWN = 3
 
 
 def ranking(comparison: Comparison, remaining: RemainingByModel | None = None) -> list[Block]:
-    """The table of models, and why any has no estimates."""
+    """The table of the models that have estimates, if any has."""
     header = ["Model", "ΔAIC", "Weight", "Largest gap", *["Faults left"] * (remaining is not None)]
     rows = []
     for fit in comparison.converged:
@@ -32,15 +33,20 @@ def ranking(comparison: Comparison, remaining: RemainingByModel | None = None) -
         "Best first. Models within about 2 of the best AIC fit equally well; beyond 10, they fit "
         "clearly worse. The largest gap between model and data is a share of all failures."
     )
+    return [Table(header, rows, caption)] if rows else []
+
+
+def without_estimates(comparison: Comparison) -> list[Block]:
+    """Why each model that is not in the table has no estimates."""
     without = [fit for fit in comparison.fits if fit.status != "converged"]
-    notes = [Text(f"{fit.model.name}: {fit.message}", "note") for fit in without]
-    return [*[Table(header, rows, caption)] * bool(rows), *notes]
+    return [Text(f"{fit.model.name}: {fit.message}", "note") for fit in without]
 
 
 def estimates(fit: Fit, intervals: Intervals) -> Table:
     """A converged fit's parameters."""
     rows = [
-        [name, fit.params[name], figure(fit.se[name], 2), *intervals[name]] for name in fit.params
+        [name, *_to_precision([fit.params[name], fit.se[name], *intervals[name]], fit.se[name])]
+        for name in fit.params
     ]
     caption = (
         f"{fit.model.name}: {fit.model.formula or 'a model of your own'}. Log-likelihood "
@@ -105,7 +111,16 @@ def record_picture(backtest: Backtest) -> Picture:
 
 def provenance(data: Observations, command: str, doubts: tuple[str, ...] = ()) -> Section:
     """How the data were read, and how to repeat the run."""
-    notes = [Text(note) for note in (f"{data}.", *data.source.notes)]
+    notes = [Text(note) for note in data.source.notes or (f"{data}.",)]
     warnings = [Text(doubt, "warning") for doubt in doubts]
     repeat = [Text("To repeat this run:"), Text(command, "code")]
     return Section("How the data were read", [*notes, *warnings, *repeat])
+
+
+def _to_precision(values: list[float], error: float) -> list[str]:
+    """Numbers rounded where the second digit of their error stands, keeping at least two digits."""
+    if not error > 0:
+        return [figure(value) for value in values]
+    last = math.floor(math.log10(error)) - 1
+    sizes = [math.log10(abs(v)) if 0 < abs(v) < math.inf else last for v in values]
+    return [figure(v, max(math.floor(s) - last + 1, 2)) for v, s in zip(values, sizes, strict=True)]

@@ -5,7 +5,7 @@ import math
 from scipy.special import bdtr
 
 from srjax.base.results import figure
-from srjax.checks.trends import Trend
+from srjax.checks.trends import Trend, recent_verdict
 from srjax.data.observations import History
 from srjax.forecasting.backtesting import Backtest
 from srjax.forecasting.forecasters import FEWEST_FAILURES
@@ -16,6 +16,11 @@ _HEADLINES = {
     "decay": "Reliability is getting worse",
     "none": "There is no evidence that reliability is growing",
 }
+_TURNS = {
+    ("growth", "decay"): "Reliability grew, but lately it is getting worse",
+    ("decay", "growth"): "Reliability got worse, but lately it is growing",
+    ("none", "growth"): "Reliability is growing lately, though not over the whole history",
+}
 
 
 def headline(trend: Trend, history: History) -> str:
@@ -24,7 +29,7 @@ def headline(trend: Trend, history: History) -> str:
         trend.verdict == "none" and history.failures < FEWEST_FAILURES
     ):
         return "There are too few data to tell whether reliability is growing"
-    return _HEADLINES[trend.verdict]
+    return _TURNS.get((trend.verdict, recent_verdict(history)), _HEADLINES[trend.verdict])
 
 
 def answer_sentences(outlook: Outlook, backtest: Backtest | None) -> list[str]:
@@ -47,7 +52,7 @@ def trust(backtest: Backtest | None) -> str:
         return f"{text} That is too few: take the range as too narrow."
     if total < 5:
         return f"{text} That is too few forecasts to judge by."
-    return f"{text} That is in line with what it should."
+    return f"{text} That is as it should be."
 
 
 def _expectation(outlook: Outlook) -> str:

@@ -71,7 +71,7 @@ def run_fit(
         entries = outputs.results["comparison"] = ranked.to_dict()["fits"]
         columns = ("model", "status", "loglik", "aic", "aicc", "bic", "weight", "ks_distance")
         outputs.tables["comparison"] = [{key: one[key] for key in columns} for one in entries]
-        blocks += sections.ranking(ranked)
+        blocks += [*sections.ranking(ranked), *sections.without_estimates(ranked)]
     outputs.sections.append(Section("Maximum likelihood", blocks))
     return result
 
