@@ -15,30 +15,29 @@ from srjax.base import cache
 _Item = TypeVar("_Item")
 _Output = TypeVar("_Output")
 _IS_OLD_JAX = jax.__version_info__ < (0, 11)
+# On programs as small as ours, the older emitters of JAX 0.10 compile twice as fast.
+_OPTIONS: dict[str, Any] = {"xla_cpu_use_fusion_emitters": False} if _IS_OLD_JAX else {}
 
 
 def program(
-    statics: int = 0, *, one_kernel: bool = False
+    statics: int = 0, *, is_small: Callable[..., bool] | None = None
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Compile a function whose first `statics` arguments are hashable and fix the program.
 
-    It runs in float64 whatever the caller's settings are, and leaves them as they were.
-    `one_kernel` allows the function to use `as_one_kernel`.
+    It runs in float64 whatever the caller's settings are, and leaves them as they were. Where
+    `is_small` holds for the arguments it becomes one kernel: it must then return two arrays, and
+    neither sort nor call LAPACK.
     """
-    options: dict[str, Any] = {}
-    if _IS_OLD_JAX:
-        # On programs as small as ours, the older emitters of JAX 0.10 compile twice as fast.
-        options["xla_cpu_use_fusion_emitters"] = False
-    if _IS_OLD_JAX and one_kernel:
-        # Large sums would otherwise go to a library, which one kernel cannot call.
-        options["xla_cpu_experimental_ynn_fusion_type"] = ""
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        compiled = jax.jit(function, static_argnums=range(statics), compiler_options=options)
         name = f"{function.__module__}.{function.__qualname__}"
+        usual = jax.jit(function, static_argnums=range(statics), compiler_options=_OPTIONS)
+        kernel = _as_one_kernel(function, statics) if is_small and _IS_OLD_JAX else None
 
         @functools.wraps(function)
         def call(*arguments: Any) -> Any:
+            small = kernel and is_small and jax.default_backend() == "cpu" and is_small(*arguments)
+            compiled = kernel if kernel and small else usual
             with jax.enable_x64(True):
                 if cache.store is None:
                     result = compiled(*arguments)
@@ -53,17 +52,19 @@ def program(
     return decorate
 
 
-def as_one_kernel(function: Callable[..., jax.Array], *arguments: Any) -> jax.Array:
-    """Call a small function, inside a program, as one piece of machine code.
+def _as_one_kernel(function: Callable[..., Any], statics: int) -> Any:
+    """On a CPU, JAX 0.10 schedules each operation of a loop by itself, which for a few hundred
+    numbers takes several times as long as the arithmetic. Later versions join them unasked."""
+    inner = jax.jit(function, static_argnums=range(statics))
 
-    On a CPU, JAX 0.10 schedules each operation of a loop by itself, which for a few hundred numbers
-    takes several times as long as the arithmetic. The function must not sort or call LAPACK.
-    """
-    if not _IS_OLD_JAX or jax.default_backend() != "cpu":
-        return function(*arguments)
-    result = jax.jit(function)(*arguments)
-    marked: jax.Array = set_xla_metadata(result, xla_cpu_small_call="true", inlineable="false")
-    return marked
+    def marked(*arguments: Any) -> Any:
+        # XLA would try to split a call with a single output over threads, and fail.
+        first, second = inner(*arguments)
+        return set_xla_metadata(first, xla_cpu_small_call="true", inlineable="false"), second
+
+    # Large sums would otherwise go to a library, which one kernel cannot call.
+    options = _OPTIONS | {"xla_cpu_experimental_ynn_fusion_type": ""}
+    return jax.jit(marked, static_argnums=range(statics), compiler_options=options)
 
 
 def padded_size(size: int, smallest: int = 256) -> int:

@@ -205,7 +205,14 @@ def _plug_in(
     """The best curve at each cut. Where the likelihood has only a limit, that limit's curve."""
     fits = [fit_accepted(model, past, fixed_row(model, None), width) for past in pasts]
     values = np.array([fit._ascent.values for fit in fits])
-    logs = log_expected(model, edges[:-1], edges[1:], dict(zip(model.names, values.T, strict=True)))
+    params = dict(zip(model.names, values.T, strict=True))
+    # A total that has run off may be past the largest float. Any best curve meets the count so far.
+    params |= {model.multiplier: np.ones(len(fits))} if model.multiplier else {}
+    cuts, zeros = edges[:-1], np.zeros(len(fits))
+    ahead, behind = log_expected(
+        model, np.array([cuts, zeros]), np.array([edges[1:], cuts]), params
+    )
+    logs = ahead + (np.log([past.failures for past in pasts]) - behind if model.multiplier else 0)
     usable = np.array([fit.status != "failed" for fit in fits]) & (logs < 100)
     return [(np.array([log]), np.ones(1)) for log in np.where(usable, logs, np.nan)]
 

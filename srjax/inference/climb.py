@@ -1,19 +1,22 @@
 """One ascent of a likelihood from one start, in pure JAX, with the covariance at its end."""
 
-import functools
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from srjax.base.arrays import Floats
-from srjax.base.programs import as_one_kernel, program
+from srjax.base.programs import program
 from srjax.inference.newton import minimise, symmetric_eigen
 from srjax.models.growth import GrowthModel
 from srjax.models.logspace import slope
 from srjax.models.model import Model
 from srjax.models.padded import Padded, moments
+
+RUN_OFF = 5.0
+"""A search that ends off any peak, this far from its guess, was following a rise to a limit."""
 
 
 class Ascent(NamedTuple):
@@ -65,10 +68,17 @@ def climb(model: Model, data: Padded, settings: Array) -> Array:
     # A model with nothing to search gets one held coordinate, so that the same loop serves.
     held = jnp.array([~jnp.isnan(fixed[name]) for name in searched] or [True])
     start = jnp.where(held, 0.0, jnp.array([offsets[name] for name in searched] or [0.0]))
-    point, peak = minimise(objective, start, held)
+    reach = np.array([axes[name].reach for name in searched] or [1.0])
+    point, peak = minimise(objective, start, held, reach)
+    curvatures, directions = symmetric_eigen(point.hessian)
 
     values = values_at(point.position)
-    drift = {name: axes[name].distance(point.position[i]) for i, name in enumerate(searched)}
+    # Some limits are approached so fast that the likelihood is level before the search is far out.
+    # In a built-in model nothing else can level it, so the coordinate that moved most has run off.
+    moved = jnp.abs(point.position)
+    levelled = model.is_built_in & ~peak & (curvatures.min() < 1e-6) & (moved == moved.max())
+    further = jnp.where(levelled, jnp.sign(point.position) * 2 * RUN_OFF, 0.0)
+    drift = {n: axes[n].distance(point.position[i]) + further[i] for i, n in enumerate(searched)}
     jacobian = {
         name: jnp.eye(held.size)[i] * slope(axes[name].value, point.position[i]) * ~held[i]
         for i, name in enumerate(searched)
@@ -88,7 +98,6 @@ def climb(model: Model, data: Padded, settings: Array) -> Array:
     def in_order(by_name: dict[str, Array]) -> Array:
         return jnp.stack([by_name[name] for name in model.names])
 
-    curvatures, directions = symmetric_eigen(point.hessian)
     spread = jnp.sum(in_order(jacobian)[:, :, None] * directions, axis=1) / jnp.sqrt(curvatures)
     covariance = jnp.sum(spread[:, None] * spread, axis=2) + jnp.diag(in_order(own_variance))
     peak &= jnp.all(jnp.isfinite(covariance))
@@ -96,12 +105,15 @@ def climb(model: Model, data: Padded, settings: Array) -> Array:
     return jnp.concatenate([head, in_order(values), in_order(drift), covariance.ravel()])
 
 
-@program(statics=1, one_kernel=True)
-def climb_one(model: Model, data: Padded, settings: Array) -> Array:
+def climb_one(model: Model, data: Padded, settings: Floats) -> Floats:
     """`climb` on one data set."""
-    if model.is_built_in and data[0].size < 2048:
-        return as_one_kernel(functools.partial(climb, model), data, settings)
-    return climb(model, data, settings)
+    return np.concatenate(_climb_in_parts(model, data, settings))
+
+
+@program(statics=1, is_small=lambda model, data, _: model.is_built_in and data[0].size < 2048)
+def _climb_in_parts(model: Model, data: Padded, settings: Array) -> tuple[Array, Array]:
+    packed = climb(model, data, settings)
+    return packed[:2], packed[2:]
 
 
 @program(statics=1)

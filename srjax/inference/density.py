@@ -147,7 +147,8 @@ class Density:
     def climb(self, start: Array, held: Array | None = None) -> tuple[Point, Array]:
         """The highest point, moving only the coordinates that are not held."""
         held = jnp.zeros(start.size, dtype=bool) if held is None else held
-        return minimise(lambda z: (-self.log_density(z), jnp.zeros(())), start, held)
+        reach = np.array([self.axes[name].reach for name in self.target.sampled])
+        return minimise(lambda z: (-self.log_density(z), jnp.zeros(())), start, held, reach)
 
     def coordinate(self, name: str, value: Array) -> Array:
         """The coordinate at which a parameter has a value. It is infinite beyond the bounds."""

@@ -12,7 +12,8 @@ from scipy.special import ndtri
 from srjax.base.programs import padded_size
 from srjax.base.results import Named, Result, record, text_table
 from srjax.inference.bootstrap import percentiles, refit, usable
-from srjax.inference.search import RUN_OFF, search_one
+from srjax.inference.climb import RUN_OFF
+from srjax.inference.search import search_one
 from srjax.models.model import Model
 from srjax.models.padded import pad, rows
 from srjax.models.parameters import Parameter

@@ -12,8 +12,8 @@ import jax.numpy as jnp
 import optax
 from jax import Array
 
-REACH = 250.0
-"""A coordinate beyond this is a factor of 1e108 from its start, and has run off."""
+from srjax.base.arrays import Floats
+
 _MOST_STEPS = 200
 _LONGEST_STEP = 8.0
 _FLAT = 1e-9
@@ -67,8 +67,11 @@ def trust_region_newton() -> Any:
     return optax.GradientTransformationExtraArgs(init, update)
 
 
-def minimise(objective: Objective, start: Array, held: Array) -> tuple[Point, Array]:
-    """The lowest point found, and whether it is a strict minimum. `held` coordinates stay put."""
+def minimise(objective: Objective, start: Array, held: Array, reach: Floats) -> tuple[Point, Array]:
+    """The lowest point found, and whether it is a strict minimum.
+
+    `held` coordinates stay put. The search ends when another arrives at its `reach` from 0.
+    """
     optimiser = trust_region_newton()
 
     def advance(carry: Any) -> Any:
@@ -86,10 +89,13 @@ def minimise(objective: Objective, start: Array, held: Array) -> tuple[Point, Ar
         # Where rounding stalls the search, a looser bound still leaves under 0.001 SE of error.
         settled = state.decrement < jnp.where(stalled, 1e-6, 1e-12)
         short = jnp.where(stalled, state.decrement < 1e-6 * state.curvature, state.length < 1e-5)
-        peak = settled & short & ~flat & ((state.length < state.radius) | stalled)
-        gone = jnp.max(jnp.abs(best.position)) > REACH
+        # Beside a curved, level valley, what is left of the gradient passes for curvature.
+        real = jnp.max(jnp.abs(best.gradient)) < jnp.where(stalled, 0.1, 1e-3) * state.curvature
+        gone = jnp.any(~held & (jnp.abs(best.position) >= reach))
+        peak = settled & short & real & ~flat & ~gone & ((state.length < state.radius) | stalled)
         done = peak | stalled | gone | (flat & (state.decrement < _FLAT))
-        trial = optax.apply_updates(best.position, jnp.where(held, 0.0, updates))
+        trial = jnp.clip(optax.apply_updates(best.position, updates), -reach, reach)
+        trial = jnp.where(held, best.position, trial)
         return best, trial, state, steps + 1, peak, done
 
     size, zero = start.size, jnp.zeros_like(start)

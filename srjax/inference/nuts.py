@@ -7,16 +7,17 @@ import jax.numpy as jnp
 from jax import Array
 from numpyro.infer.hmc import hmc
 
-from srjax.base.programs import as_one_kernel, program
+from srjax.base.programs import program
 from srjax.inference.density import Density, Target
-from srjax.inference.newton import symmetric_eigen
 from srjax.models.padded import Padded
 
 
-def whitening(hessian: Array) -> Array:
-    """The map from a standard normal to the Laplace approximation, with SDs of at most 2."""
-    curvatures, directions = symmetric_eigen(hessian)
-    return directions / jnp.sqrt(jnp.maximum(curvatures, 0.25))
+def whitening(curvatures: Any, directions: Any) -> Any:
+    """From a Hessian's eigensystem, the map of a standard normal onto Laplace's approximation.
+
+    Where the posterior is flat at its mode, an SD of 2 stands in.
+    """
+    return directions / curvatures.clip(0.25) ** 0.5
 
 
 def run_chain(
@@ -60,7 +61,13 @@ def run_chain(
     return kept, divergences
 
 
-@program(statics=4, one_kernel=True)
+def _is_small(target: Target, *arguments: Any) -> bool:
+    data, starts = arguments[3], arguments[6]
+    named_priors = all(prior.distribution is None for _, prior in target.priors)
+    return target.model.is_built_in and named_priors and len(starts) * data[0].size < 8192
+
+
+@program(statics=4, is_small=_is_small)
 def run_chains(
     target: Target,
     warmup: int,
@@ -70,23 +77,13 @@ def run_chains(
     fixed: Array,
     seed: Array,
     starts: Array,
-    hessian: Array,
+    scale: Array,
     target_accept: Array,
 ) -> tuple[Array, Array]:
     """`run_chain` from each start."""
+    density = Density(target, data, fixed)
 
-    def run(data: Padded, fixed: Array, keys: Array, starts: Array, *tuning: Array) -> Array:
-        def chain(key: Array, start: Array) -> Array:
-            density, (scale, accept) = Density(target, data, fixed), tuning
-            return jnp.column_stack(
-                run_chain(density, key, start, scale, warmup, draws, thin, accept)
-            )
+    def chain(key: Array, start: Array) -> tuple[Array, Array]:
+        return run_chain(density, key, start, scale, warmup, draws, thin, target_accept)
 
-        return jax.vmap(chain)(keys, starts)
-
-    keys = jax.random.split(jax.random.key(seed), len(starts))
-    inputs = (data, fixed, keys, starts, whitening(hessian), target_accept)
-    named_priors = all(prior.distribution is None for _, prior in target.priors)
-    is_small = target.model.is_built_in and named_priors and len(starts) * data[0].size < 8192
-    found = as_one_kernel(run, *inputs) if is_small else run(*inputs)
-    return found[..., :-1], found[..., -1].astype(int)
+    return jax.vmap(chain)(jax.random.split(jax.random.key(seed), len(starts)), starts)

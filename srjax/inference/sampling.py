@@ -17,7 +17,6 @@ from srjax.base.results import Named
 from srjax.data.observations import Observations
 from srjax.inference import quadrature
 from srjax.inference.density import Conditional, Density, Target
-from srjax.inference.newton import Point
 from srjax.inference.posterior import Posterior
 from srjax.inference.priors import Prior, require_room
 from srjax.inference.propriety import find_mode, require_proper
@@ -75,14 +74,17 @@ def sample(
     if method == "grid":
         z, shares, means = _grid_draws(target, data, padded, held, chains * draws, rng)
     else:
-        from srjax.inference.nuts import run_chains  # NumPyro is slow to import
+        from srjax.inference.nuts import run_chains, whitening  # NumPyro is slow to import
 
         mode = find_mode(target, padded, held)
         if not math.isfinite(mode.value):
             raise _no_density(chosen, data)
-        first = _starts(target, padded, held, mode, starts, chains, rng)
+        scale = whitening(*np.linalg.eigh(mode.hessian))
+        # Twice the posterior's spread, but never so far that a formula overflows.
+        jumps = np.clip(2 * rng.normal(size=(chains, len(scale))) @ scale.T, -2, 2)
+        first = _starts(target, padded, held, starts, mode.position + jumps)
         z, divergences = run_chains(
-            target, warmup, draws, thin, padded, held, seed, first, mode.hessian, target_accept
+            target, warmup, draws, thin, padded, held, seed, first, scale, target_accept
         )
         z, shares = z.reshape(chains * draws, -1), rng.uniform(1e-16, 1, chains * draws)
 
@@ -185,17 +187,12 @@ def _starts(
     target: Target,
     data: Padded,
     fixed: Floats,
-    mode: Point,
     given: Sequence[Mapping[str, float]] | None,
-    chains: int,
-    rng: np.random.Generator,
+    dispersed: Floats,
 ) -> Floats:
-    """Each chain's first coordinates: those given, or else twice as spread as the posterior."""
-    curvatures, directions = np.linalg.eigh(mode.hessian)
-    spread = 2 * rng.normal(size=(chains, curvatures.size)) / np.sqrt(np.maximum(curvatures, 4.0))
-    dispersed = mode.position + spread @ directions.T
+    """Each chain's first coordinates: those given, and the dispersed ones for the rest."""
     if given is None:
-        return np.asarray(dispersed)
+        return dispersed
     columns = [target.model.names.index(name) for name in target.sampled]
     values = np.array([fixed_row(target.model, start)[columns] for start in given])
     z, log_density = _coordinates(target, data, fixed, values, dispersed)

@@ -10,14 +10,12 @@ from numpy.typing import NDArray
 
 from srjax.base.arrays import Floats
 from srjax.base.programs import in_threads
-from srjax.inference.climb import Ascent, climb_block, climb_one
+from srjax.inference.climb import RUN_OFF, Ascent, climb_block, climb_one
 from srjax.models.model import Model
 from srjax.models.padded import Padded
 
 BLOCK = 128
 """Data sets fitted in one vmap. A block stays in the cache, and waits only for its own slowest."""
-RUN_OFF = 5.0
-"""A search that ends off any peak, this far from its guess, was following a rise to a limit."""
 _STATUSES = np.array(["failed", "boundary", "converged"])
 
 
@@ -39,8 +37,7 @@ def search_one(model: Model, data: Padded, fixed: Floats) -> Ascent:
     """The best of the ascents on one data set."""
 
     def ascend(offset: Floats) -> Floats:
-        packed: Floats = climb_one(model, data, np.array([offset, fixed]))
-        return packed
+        return climb_one(model, data, np.array([offset, fixed]))
 
     best = ascend(np.zeros(fixed.size))
     if not (model.unimodal and best[1]):
@@ -103,4 +100,9 @@ def further_starts(model: Model, free: tuple[bool, ...]) -> Floats:
         for sign in (1, -1)
         for size in (1.5, -1.5)
     ]
-    return np.array(near + (far or [2.25 * offset for offset in near]))
+    offsets = near + (far or [2.25 * offset for offset in near])
+    if searched and not (model.has_scale and model.is_built_in):
+        # Without a scale, or a tried guess, the peak may be much further off.
+        scattered = np.random.default_rng(0).normal(size=(24, len(searched)))
+        offsets += list(scattered * np.geomspace(2, 10, 24)[:, None] @ axes)
+    return np.array(offsets)

@@ -6,8 +6,7 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations
-from srjax.inference.climb import Ascent
-from srjax.inference.search import RUN_OFF
+from srjax.inference.climb import RUN_OFF, Ascent
 from srjax.models.model import Model
 
 

@@ -100,6 +100,14 @@ class Axis(NamedTuple):
         """The axis through a starting guess."""
         return cls(parameter, parameter.free(guess), moments.sd**parameter.time_power)
 
+    @property
+    def reach(self) -> float:
+        """A position beyond which the parameter has run off: a factor of 1e108, or 100,000 SDs.
+
+        Further out, differences of a CDF are lost to rounding, and noise could pass for a peak.
+        """
+        return math.asinh(1e5) if self.parameter.is_real else 250.0
+
     def distance(self, position: Array) -> Array:
         """How far a position is from the guess: in logs, or in the data's SDs."""
         return jnp.sinh(position) if self.parameter.is_real else position

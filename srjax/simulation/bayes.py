@@ -11,6 +11,7 @@ from jax.scipy.stats import norm
 from srjax.base.arrays import Floats
 from srjax.base.programs import program
 from srjax.inference.density import Conditional, Density, Target
+from srjax.inference.newton import symmetric_eigen
 from srjax.inference.quadrature import grid_mean, is_resolved, lay_grid
 from srjax.models.draws import replicate_key
 from srjax.models.padded import Padded
@@ -79,7 +80,14 @@ def by_nuts(
         mode, _ = density.climb(jnp.zeros(len(target.sampled)))
         key = jax.random.fold_in(replicate_key(seed, stream, index), 2**31)
         z, diverged = run_chain(
-            density, key, mode.position, whitening(mode.hessian), _WARMUP, draws, 1, 0.9
+            density,
+            key,
+            mode.position,
+            whitening(*symmetric_eigen(mode.hessian)),
+            _WARMUP,
+            draws,
+            1,
+            0.9,
         )
         values, conditional = jax.vmap(lambda z: (density.values(z), density.evaluate(z)[1]))(z)
         below = _multiplier_below(target, conditional, truth)

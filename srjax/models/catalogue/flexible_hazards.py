@@ -100,9 +100,7 @@ MODELS = (
         "generalized-power-weibull",
         [shape("α"), Parameter("exponent", symbol="θ")],
         lambda x, shape, exponent: jnp.log(exponent) + log_log1p_exp(shape * jnp.log(x)),
-        lambda x, shape, exponent: (
-            jnp.log(exponent) + _power_slope(x, shape) - softplus(shape * jnp.log(x))
-        ),
+        lambda x, shape, exponent: jnp.log(exponent * shape / x) - softplus(-shape * jnp.log(x)),
         "F = 1 - exp(1 - (1 + x^α)^θ)",
         lambda data: {"exponent": LOG_2 / softplus(data.log_mean)},
     ),
