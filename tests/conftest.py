@@ -4,6 +4,12 @@ from pathlib import Path
 
 import pytest
 
+import srjax
+
+# Commands that run inside a test process must not turn on the cache for all later tests.
+os.environ["SRJAX_CACHE_DIR"] = ""
+os.environ["MPLBACKEND"] = "Agg"
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -18,3 +24,15 @@ def shared():
 def papers():
     """The right answers for the papers' analyses, computed without JAX."""
     return json.loads((Path(__file__).parent / "papers.json").read_text())
+
+
+@pytest.fixture
+def paper_data(request):
+    """A data set of the papers by name. One that is not bundled needs the public data."""
+
+    def load(name):
+        if name in srjax.datasets.names():
+            return srjax.datasets.load(name)
+        return srjax.read(request.getfixturevalue("shared") / "data" / "growth" / f"{name}.csv")
+
+    return load

@@ -63,7 +63,8 @@ def climb(model: Model, data: Padded, settings: Array) -> Array:
         terms, log_unit = model._likelihood_parts(data, params | {model.multiplier: jnp.ones(())})
         given = fixed[model.multiplier]
         log_size = jnp.where(jnp.isnan(given), jnp.log(summary.failures) - log_unit, jnp.log(given))
-        return jnp.exp(log_size + log_unit) - terms - summary.failures * log_size, log_size
+        seen = jnp.where(summary.failures > 0, summary.failures * log_size, 0.0)
+        return jnp.exp(log_size + log_unit) - terms - seen, log_size
 
     # A model with nothing to search gets one held coordinate, so that the same loop serves.
     held = jnp.array([~jnp.isnan(fixed[name]) for name in searched] or [True])
@@ -89,11 +90,12 @@ def climb(model: Model, data: Padded, settings: Array) -> Array:
         values[model.multiplier] = jnp.where(jnp.isnan(given), size, given)
         jacobian[model.multiplier] = size * point.extra_gradient
         # The expected failures are orthogonal to the other parameters, with information 1/count.
-        own_variance[model.multiplier] = jnp.isnan(given) * size**2 / summary.failures
-        unit = model.parameter(model.multiplier).time_power * jnp.log(summary.end)
-        drift[model.multiplier] = jnp.isnan(given) * (
-            point.extra - jnp.log(summary.failures) - unit
+        own_variance[model.multiplier] = jnp.where(
+            jnp.isnan(given), size**2 / summary.failures, 0.0
         )
+        unit = model.parameter(model.multiplier).time_power * jnp.log(summary.end)
+        usual = jnp.log(jnp.maximum(summary.failures, 1)) + unit
+        drift[model.multiplier] = jnp.where(jnp.isnan(given), point.extra - usual, 0.0)
 
     def in_order(by_name: dict[str, Array]) -> Array:
         return jnp.stack([by_name[name] for name in model.names])

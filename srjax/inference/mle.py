@@ -42,7 +42,7 @@ def fit_accepted(model: Model, data: Observations, fixed: Floats, width: int = 0
     ascent = search_one(model, pad(data, width or padded_size(rows(data))), fixed)
     if isinstance(model, LifetimeModel) and isinstance(data, Lifetimes) and model._excludes(data):
         ascent = ascent._replace(loglik=np.array(-np.inf), peak=np.zeros(()))
-    status = _overruled(model, data, fixed) or str(statuses(ascent))
+    status = "failed" if too_little_data(model, data, fixed) else str(statuses(ascent))
     return Fit(model, status, fixed, ascent, _sample_size(data), data)
 
 
@@ -67,18 +67,8 @@ def fit_many(
     sizes = np.array([_sample_size(data) for data in sets])
     ascent = _search_groups(chosen, sets, held)
     status = statuses(ascent)
-    for index in np.flatnonzero(status != "converged"):
-        status[index] = _overruled(chosen, sets[index], held) or status[index]
+    status[[bool(too_little_data(chosen, data, held)) for data in sets]] = "failed"
     return Fits(chosen, read_only(status), held, ascent, sizes, sets.__getitem__)
-
-
-def _overruled(model: Model, data: Observations, fixed: Floats) -> str:
-    """The status that the data settle by themselves, whatever the search found."""
-    if too_little_data(model, data, fixed):
-        return "failed"
-    if not data.failures and model.multiplier:
-        return "boundary" if np.isnan(fixed[model.names.index(model.multiplier)]) else ""
-    return ""
 
 
 def _sample_size(data: Observations) -> int:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations
+from srjax.data.observations import FailureTimes, Lifetimes, Observations
 from srjax.inference.climb import RUN_OFF, Ascent
 from srjax.models.model import Model
+from srjax.models.padded import rows
 
 
 def has_failure_at_zero(data: Observations) -> bool:
@@ -29,10 +30,9 @@ def zero_advice(model: Model) -> str:
 
 def too_little_data(model: Model, data: Observations, fixed: Floats) -> str:
     """The reason why no search is worth making, or an empty string."""
-    free = int(np.isnan(fixed).sum())
-    if isinstance(data, FailureCounts) and data.ends.size < free:
+    if data.kind == "counts" and (periods := rows(data)) < (free := np.isnan(fixed).sum()):
         return (
-            f"{free} parameters cannot be told apart by counts in {data.ends.size} period(s). "
+            f"{free} parameters cannot be told apart by counts in {periods} period(s). "
             "Use shorter periods, or fix a parameter."
         )
     return ""

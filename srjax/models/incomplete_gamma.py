@@ -83,4 +83,4 @@ def _log_sum(a: Array, x: Array, log_x: Array, lower: Array, constant_shape: boo
     g_yy, g_ya = x0 - density * g_y, -density * g_a - 1
     da, dy = a - a0, log_x - lax.stop_gradient(log_x)
     change = da * (g_a + g_aa * da / 2 + g_ya * dy) + dy * (g_y + g_yy * dy / 2)
-    return jnp.where(feasible, g + jnp.where(x0 < 1e100, change, -dy), jnp.nan)
+    return jnp.where(feasible, g + jnp.where(jnp.log(x0) < 230, change, -dy), jnp.nan)

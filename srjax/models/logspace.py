@@ -1,7 +1,8 @@
 """Functions in log space that stay exact in both tails and have finite gradients there.
 
 Each branch of a `where` is fed a harmless value where it is not chosen, because a NaN in an unused
-branch would still reach the gradient.
+branch would still reach the gradient. The functions in every likelihood state their slopes, which
+makes a Hessian's program several times smaller than differentiating all the branches would.
 """
 
 import math
@@ -15,12 +16,29 @@ LOG_2 = math.log(2)
 LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 
+_Function = Callable[[Array], Array]
+
+
+def _with_slope(rule: Callable[[Array, Array], Array]) -> Callable[[_Function], _Function]:
+    """Give a function its derivative, from its argument and its value."""
+
+    def decorate(function: _Function) -> _Function:
+        ruled = jax.custom_jvp(function)
+        ruled.defjvps(lambda tangent, value, x: tangent * rule(x, value))
+        return ruled
+
+    return decorate
+
+
+def _log1mexp_slope(x: Array, value: Array) -> Array:
+    return -jnp.exp(jnp.where(x >= 0, -jnp.inf, x - value))
+
+
+@_with_slope(_log1mexp_slope)
 def log1mexp(x: Array) -> Array:
     """log(1 - exp(x)) for x <= 0."""
-    near, zero = x > -LOG_2, x >= 0
-    close = jnp.log(-jnp.expm1(jnp.where(near & ~zero, x, -0.5)))
-    far = jnp.log1p(-jnp.exp(jnp.where(near, -1.0, x)))
-    return jnp.where(zero, -jnp.inf, jnp.where(near, close, far))
+    x = jnp.minimum(x, 0.0)
+    return jnp.where(x > -LOG_2, jnp.log(-jnp.expm1(x)), jnp.log1p(-jnp.exp(x)))
 
 
 def log_difference(larger: Array, smaller: Array) -> Array:
@@ -29,11 +47,16 @@ def log_difference(larger: Array, smaller: Array) -> Array:
     return larger + log1mexp(smaller - jnp.where(empty, 0.0, larger))
 
 
+def _log_cdf_slope(log_h: Array, _: Array) -> Array:
+    # Outside this range the slope is 1 or 0 to the last bit.
+    h = jnp.exp(jnp.clip(log_h, -40, 7))
+    return -h * jnp.exp(-h) / jnp.expm1(-h)
+
+
+@_with_slope(_log_cdf_slope)
 def log_cdf_from_log_cumulative_hazard(log_h: Array) -> Array:
     """log(1 - exp(-exp(log_h))), also where exp(log_h) would underflow or overflow."""
-    tiny, huge = log_h < -40, log_h > 10
-    middle = log1mexp(-jnp.exp(jnp.where(tiny | huge, 0.0, log_h)))
-    return jnp.where(tiny, log_h, jnp.where(huge, 0.0, middle))
+    return jnp.where(log_h < -40, log_h, log1mexp(-jnp.exp(log_h)))
 
 
 def log_minus_log(log_p: Array, log_q: Array) -> Array:
@@ -62,27 +85,25 @@ def log_exprel(x: Array) -> Array:
 
 def softplus(x: Array) -> Array:
     """log(1 + exp(x))."""
-    positive = x > 0
-    return jnp.where(positive, x, 0.0) + jnp.log1p(jnp.exp(jnp.where(positive, -x, x)))
+    return jnp.logaddexp(x, 0.0)
 
 
+@_with_slope(lambda z, value: jnp.exp(value) - z)
 def normal_log_hazard(z: Array) -> Array:
     """The log hazard of the standard normal distribution."""
-    far = z > 12
-    near, large = jnp.where(far, 0.0, z), jnp.where(far, z, 12.0)
-    direct = -(near**2) / 2 - LOG_ROOT_2PI - jnp.log(lax.erfc(near / math.sqrt(2)) / 2)
+    direct = -(z**2) / 2 - LOG_ROOT_2PI - jnp.log(lax.erfc(z / math.sqrt(2)) / 2)
     # The asymptotic series of Mills' ratio, exact to 1e-13 from 12 on.
-    terms = [(-1) ** k * math.prod(range(1, 2 * k, 2)) for k in reversed(range(11))]
-    series = jnp.polyval(jnp.asarray(terms, dtype=large.dtype), large**-2)
-    return jnp.where(far, jnp.log(large / series), direct)
+    series = jnp.ones_like(z)
+    for odd in range(19, 0, -2):
+        series = 1 - odd * z**-2 * series
+    return jnp.where(z > 12, jnp.log(z / series), direct)
 
 
+@_with_slope(lambda z, _: -jnp.exp(normal_log_hazard(z)))
 def normal_log_survival(z: Array) -> Array:
     """log(1 - Phi(z)), with full relative precision on both sides."""
-    upper = z > 0
-    size = jnp.where(upper, z, -z)
-    tail = -(size**2) / 2 - LOG_ROOT_2PI - normal_log_hazard(size)
-    return jnp.where(upper, tail, jnp.log1p(-jnp.exp(tail)))
+    tail = -(z**2) / 2 - LOG_ROOT_2PI - normal_log_hazard(jnp.abs(z))
+    return jnp.where(z > 0, tail, jnp.log1p(-jnp.exp(tail)))
 
 
 def invert(rising: Callable[[Array], Array], target: Array, *, whole_line: bool = False) -> Array:
@@ -92,7 +113,7 @@ def invert(rising: Callable[[Array], Array], target: Array, *, whole_line: bool 
     no bracket and no tolerance.
     """
     dtype = target.dtype
-    bits = jnp.finfo(dtype).bits
+    bits = 8 * dtype.itemsize
     integer = jnp.dtype(f"int{bits}")
 
     def to_float(index: Array) -> Array:

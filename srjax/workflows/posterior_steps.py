@@ -159,6 +159,6 @@ def _pictures(name: str, posterior: Posterior, mle: Fit) -> list[Block]:
         curves |= {"quantile": "The Q-Q plot"} if has_empirical_cdf(posterior.data) else {}
     for curve, subject in curves.items() if mle.status == "converged" else ():
         drawing = partial(plots.ml_against_bayes, mle, posterior, curve)
-        caption = f"{subject} at the MLE and at the posterior mean."
+        caption = f"{subject} by the ML and Bayes estimates."
         pictures.append(Picture(f"{name}-ml-against-bayes-{curve}", caption, drawing))
     return pictures

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, unknown_name
+from srjax.base.results import figure
 from srjax.inference.fits import Fit
 from srjax.inference.posterior import Posterior
 from srjax.inference.summaries import kernel_density
@@ -76,16 +77,18 @@ def histogram(
     """The pooled draws and their kernel density, with the Bayes estimate and a fit's MLE."""
     draws = _draws(posterior, parameter).ravel()
     points, density = kernel_density(draws)
-    edges = np.linspace(points[0], points[-1], 41)
+    margin = (points[1] - points[0]) / 2
+    edges = np.linspace(points[0] - margin, points[-1] + margin, 41)
     heights = np.histogram(draws, edges)[0] / (draws.size * np.diff(edges))
     ax = style.prepare(ax, parameter, "Posterior density")
     ax.stairs(heights, edges, fill=True, color="#DDDDDD")
     ax.plot(points, density, color=style.INK, label="Kernel density")
     if fit is not None and fit.status == "converged":
-        ax.axvline(fit.params[parameter], color=style.BLUE, label="ML")
-    ax.axvline(
-        posterior.estimate()[parameter], color=style.RED, linestyle="--", label="Bayes (mean)"
-    )
+        ax.axvline(
+            fit.params[parameter], color=style.BLUE, label=f"ML {figure(fit.params[parameter])}"
+        )
+    mean = posterior.estimate()[parameter]
+    ax.axvline(mean, color=style.RED, linestyle="--", label=f"Bayes (mean) {figure(mean)}")
     ax.set_xlim(points[0], points[-1])
     return style.legend(ax, "upper right")
 

@@ -48,10 +48,10 @@ def family(
         )
     if not curve.startswith("log_") and curve != "quantile" and max(tops) > 0:
         # A pole at 0 or one soaring curve would flatten all the others.
-        ax.set_ylim(0, 1.15 * min(max(tops), 5 * float(np.median(tops)) or np.inf))
+        ax.set_ylim(0, 1.15 * min(max(tops), 10 * float(np.median(tops)) or np.inf))
     held = ", ".join(f"{name} {v[0]:g}" for name, v in values.items() if v.size == 1)
     ax.set_title(style.literal(f"{chosen.name}, {held}".strip(", ")), fontsize="medium")
-    return style.legend(ax, columns=1 + (len(tops) > 6))
+    return style.legend(ax, "beside" if len(tops) > 6 else "best")
 
 
 def ecdf(fits: Fit | Sequence[Fit], ax: Axes | None = None) -> Axes:
@@ -84,7 +84,11 @@ def pp(fit: Fit, ax: Axes | None = None) -> Axes:
 def ml_against_bayes(
     fit: Fit, posterior: Posterior, curve: str = "pdf", ax: Axes | None = None
 ) -> Axes:
-    """A curve at the MLE and at the posterior mean, with the data. "quantile" gives a Q-Q plot."""
+    """A curve at the MLE and at the posterior mean, with the data. "quantile" gives a Q-Q plot.
+
+    A growth model's parameters offset each other, so that no curve near the data lies at their
+    means. Its Bayes curve is the posterior mean of the curve itself.
+    """
     fit.require_estimates()
     estimates = {"ML": fit.params, "Bayes": posterior.estimate()}
     if curve not in fit.model.curves:
@@ -106,8 +110,12 @@ def ml_against_bayes(
         x = np.linspace(0, data.end, _POINTS)
         if curve == "mean":
             style.draw_history(ax, data, origin)
-    for (label, params), look in zip(estimates.items(), style.lines(), strict=False):
-        ax.plot(origin + x, fit.model.evaluate(curve, x, **params), label=label, **look)
+    heights = {label: fit.model.evaluate(curve, x, **params) for label, params in estimates.items()}
+    if fit.model.kind == "growth":
+        draws = {name: values.reshape(-1, 1) for name, values in posterior.params.items()}
+        heights["Bayes"] = fit.model.evaluate(curve, x, **draws).mean(axis=0)
+    for (label, y), look in zip(heights.items(), style.lines(), strict=False):
+        ax.plot(origin + x, y, label=label, **look)
     return style.legend(ax)
 
 

@@ -50,6 +50,8 @@ def legend(ax: Axes, place: str = "best", columns: int = 1) -> Axes:
     """Add the legend, and return the axes."""
     handles, labels = ax.get_legend_handles_labels()
     options: dict[str, Any] = {"loc": place, "ncols": columns, "edgecolor": "none"}
+    if place == "beside":
+        options |= {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
     ax.legend(handles, [literal(label) for label in labels], fontsize="small", **options)
     return ax
 

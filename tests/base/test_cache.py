@@ -1,0 +1,62 @@
+import jax
+import numpy as np
+import pytest
+
+from srjax.base import cache
+from srjax.base.programs import program
+
+
+@pytest.fixture
+def run_afresh(monkeypatch, capfd):
+    """Call a program as a new process would, and say whether it had to be traced."""
+
+    def run(folder):
+        traces = []
+
+        @program(statics=1)
+        def power(exponent, x):
+            traces.append(exponent)
+            return x**exponent
+
+        monkeypatch.setenv("SRJAX_CACHE_DIR", str(folder))
+        monkeypatch.setattr(cache, "store", None)
+        cache.enable()
+        assert power(2, np.array([3.0])).tolist() == [9.0]
+        assert power(3, np.array([3.0])).tolist() == [27.0]
+        assert capfd.readouterr() == ("", "")
+        return bool(traces)
+
+    yield run
+    jax.config.update("jax_enable_compilation_cache", True)
+
+
+def test_a_stored_program_is_not_traced_again(run_afresh, tmp_path):
+    assert [run_afresh(tmp_path / "new"), run_afresh(tmp_path / "new")] == [True, False]
+
+
+def test_a_corrupt_cache_is_mended_in_silence(run_afresh, tmp_path):
+    run_afresh(tmp_path)
+    first, second = tmp_path.iterdir()
+    second.write_bytes(first.read_bytes())
+    first.write_bytes(first.read_bytes()[:-100])
+    assert [run_afresh(tmp_path), run_afresh(tmp_path)] == [True, False]
+
+
+def test_a_cache_that_cannot_be_used_costs_only_time(run_afresh, tmp_path):
+    run_afresh(tmp_path / "blocked")
+    for path in (tmp_path / "blocked").iterdir():
+        path.unlink()
+        path.mkdir()
+    (tmp_path / "file").touch()
+    (tmp_path / "open").mkdir()
+    (tmp_path / "open").chmod(0o777)
+    for folder in ("blocked", "file", "file/below", "open"):
+        assert [run_afresh(tmp_path / folder), run_afresh(tmp_path / folder)] == [True, True]
+
+
+def test_the_cache_is_bounded(run_afresh, tmp_path, monkeypatch):
+    (tmp_path / "old.program").write_bytes(bytes(2_000_000))
+    monkeypatch.setattr(cache, "_MOST_BYTES", 2_000_000)
+    run_afresh(tmp_path)
+    assert not (tmp_path / "old.program").exists()
+    assert not run_afresh(tmp_path)

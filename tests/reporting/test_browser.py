@@ -1,0 +1,72 @@
+"""The report in a real browser. Set SRJAX_CHROMIUM if Chromium is not on the PATH."""
+
+import os
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+import srjax
+
+HOSTILE = "<img src=x onerror=alert(1)>" + "very-long-name" * 12
+MODELS = ["goel-okumoto", "nhpp-log-logistic", "constant-rate"]
+OVERFLOW = """() => [document.documentElement, ...document.querySelectorAll('.table, pre')]
+    .filter(element => element.scrollWidth > element.clientWidth).length"""
+
+
+def reports():
+    days = np.datetime64("2025-01-06T09:30") + (srjax.datasets.load("xie").times * 200).astype(int)
+    tracker = srjax.read({"Summary": ["=1+1"] * 30, "Created": days.astype(str).tolist()})
+    named = srjax.FailureTimes([3, 9, 20, 38, 71], source=replace(tracker.source, name=HOSTILE))
+    lives = srjax.Lifetimes([12, 25, 31, 44, 58, 63, 79, 102])
+    return {
+        "Reliability is growing": srjax.analyze(tracker, MODELS, target_intensity=0.1),
+        "There is no evidence": srjax.analyze(srjax.FailureTimes(range(1, 60)), MODELS),
+        "There are too few data": srjax.analyze(named, MODELS),
+        "Half of all units": srjax.analyze(lives, ["exponential", "weibull"]),
+    }
+
+
+def test_reports_load_offline_and_fit_every_screen(tmp_path):
+    chromium = (
+        os.environ.get("SRJAX_CHROMIUM")
+        or shutil.which("chromium")
+        or shutil.which("google-chrome")
+    )
+    if not chromium:
+        pytest.skip("needs Chromium: put it on the PATH, or set SRJAX_CHROMIUM")
+    paths = {
+        headline: one.save(tmp_path / f"{headline}.html") for headline, one in reports().items()
+    }
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking"]
+        )
+        page, complaints, requests = browser.new_page(), [], []
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda message: complaints.append(message))
+        page.on("request", lambda request: requests.append(request.url))
+        for headline, path in paths.items():
+            page.goto(path.as_uri())
+            assert page.inner_text("h2").startswith(headline)
+            widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+            assert len(widths) >= 2
+            assert all(widths)
+            for width, media in (
+                (360, "screen"),
+                (900, "screen"),
+                (1366, "screen"),
+                (680, "print"),
+            ):
+                page.set_viewport_size({"width": width, "height": 800})
+                page.emulate_media(media=media)
+                assert page.evaluate(OVERFLOW) == 0, (headline, width)
+        page.goto(paths["There are too few data"].as_uri())
+        assert HOSTILE in page.inner_text("h1")
+        browser.close()
+    assert complaints == []
+    assert {url for url in requests if not url.startswith("data:")} == {
+        p.as_uri() for p in paths.values()
+    }

@@ -1,0 +1,27 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import srjax
+
+SCRIPT = """
+import sys, srjax
+assert "jax" not in sys.modules
+import jax
+before = dict(jax.config.values)
+for name in srjax.__all__:
+    getattr(srjax, name)
+fit = srjax.fit("exponential", srjax.Lifetimes([1, 2]))
+assert fit.covariance.dtype == "float64" and jax.numpy.ones(1).dtype == "float32"
+assert dict(jax.config.values) == before
+"""
+
+
+def test_using_srjax_changes_no_setting_of_jax():
+    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_no_module_takes_the_name_of_a_public_function():
+    functions = {name for name in srjax.__all__ if name.islower()} - {"datasets", "models", "plots"}
+    assert not functions & {path.stem for path in Path(srjax.__file__).parent.rglob("*.py")}
