@@ -39,7 +39,9 @@ def ranks(
     for index, data in enumerate(srjax.simulate(model, truths, **design)):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            posterior = srjax.sample(model, data, priors=priors, method=method, draws=500, seed=index)
+            posterior = srjax.sample(
+                model, data, priors=priors, method=method, draws=500, seed=index
+            )
         warned += bool(caught)
         for name, draws in posterior.draws.items():
             found[name].append(int(np.sum(draws.ravel()[::20][:DRAWS] < truths[name][index])))
@@ -54,8 +56,12 @@ def main() -> None:
     for model, method, priors, design in CASES:
         found, warned = ranks(model, method, priors, design, count)
         for name, places in found.items():
-            p = stats.chisquare(np.bincount(np.array(places) * BINS // (DRAWS + 1), minlength=BINS)).pvalue
-            body.append([model, method, name, count, warned, f"{p:.3f}", "pass" if p >= 0.01 else "FAIL"])
+            p = stats.chisquare(
+                np.bincount(np.array(places) * BINS // (DRAWS + 1), minlength=BINS)
+            ).pvalue
+            body.append(
+                [model, method, name, count, warned, f"{p:.3f}", "pass" if p >= 0.01 else "FAIL"]
+            )
     print(text_table(["model", "method", "parameter", "ranks", "warned", "p", "at 1%"], body))
 
 

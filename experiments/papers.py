@@ -27,7 +27,11 @@ def fit_rows(model: str, data: Any, published: dict[str, str]) -> Iterator[Row]:
         found[f"lower limit of {name}"] = limits.lower
     yield from ((figure, text, found[figure]) for figure, text in published.items())
     if fit.ks:
-        yield "KS p-value, bootstrap", "", f"{srjax.goodness_of_fit(fit)['ks'].bootstrap_pvalue:.2f}"
+        yield (
+            "KS p-value, bootstrap",
+            "",
+            f"{srjax.goodness_of_fit(fit)['ks'].bootstrap_pvalue:.2f}",
+        )
 
 
 def posterior_rows(
@@ -55,7 +59,10 @@ def marshall_olkin(data: Any) -> Iterator[Row]:
     published = {"shape": "0.3035937", "tilt": "279.218", "SE of shape": "0.00499"}
     published |= {"SE of tilt": "2.97", "KS distance": "0.0708", "KS p-value": "0.7545"}
     yield from fit_rows("moew", data, published)
-    means = {"shape": ("uniform(0,5)", "0.3067 (0.00985)"), "tilt": ("uniform(100,800)", "348.7 (133)")}
+    means = {
+        "shape": ("uniform(0,5)", "0.3067 (0.00985)"),
+        "tilt": ("uniform(100,800)", "348.7 (133)"),
+    }
     yield from posterior_rows("moew", data, "uniform", means)
 
 
@@ -79,7 +86,9 @@ def goel_okumoto(data: Any) -> Iterator[Row]:
     def ahead(end: float, known: bool) -> Any:
         if known:
             options: Any = {"priors": {"total": "reciprocal"}, "fixed": {"rate": 0.003962}}
-            return srjax.forecast(srjax.sample("goel-okumoto", srjax.FailureCounts([end], [30]), **options))
+            return srjax.forecast(
+                srjax.sample("goel-okumoto", srjax.FailureCounts([end], [30]), **options)
+            )
         priors = {"total": "reciprocal", "rate": "log-uniform(1e-5,1)"}
         return srjax.forecast(srjax.sample("goel-okumoto", data.cut(end), priors=priors))
 
@@ -100,7 +109,9 @@ def ptrc(_: None) -> Iterator[Row]:
     assert settings is not None
     estimators = {n: one.model_dump(exclude_none=True) for n, one in settings.estimators.items()}
     table = srjax.study("ptrc", settings.grid, estimators).to_pandas()
-    for (estimator, parameter), rows in table[table.estimator != "mle"].groupby(["estimator", "parameter"]):
+    for (estimator, parameter), rows in table[table.estimator != "mle"].groupby(
+        ["estimator", "parameter"]
+    ):
         wins = int((rows.efficiency - 2 * rows.efficiency_mcse > 1 + 1e-4).sum())
         found = f"{rows.efficiency.min():.2f} to {rows.efficiency.max():.2f}; {wins} wins"
         claim = "above 1 for small totals" if estimator.startswith("restricted") else ""
@@ -118,7 +129,9 @@ def main() -> None:
     for paper, data in [*papers, (goel_okumoto, srjax.datasets.load("xie")), (ptrc, None)]:
         print(f"\n{paper.__name__}\n\n| Figure | Published | srjax |\n|---|---|---|")
         for figure, published, found in paper(data):
-            print(f"| {figure} | {published} | {found if isinstance(found, str) else f'{found:.7g}'} |")
+            print(
+                f"| {figure} | {published} | {found if isinstance(found, str) else f'{found:.7g}'} |"
+            )
 
 
 if __name__ == "__main__":

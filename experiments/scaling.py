@@ -44,7 +44,10 @@ def read(rows: int) -> Work:
     """A CSV file of failure times."""
 
     def work() -> Any:
-        with tempfile.TemporaryDirectory() as folder, (Path(folder) / "times.csv").open("w") as file:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            (Path(folder) / "times.csv").open("w") as file,
+        ):
             print("time", *range(1, rows + 1), sep="\n", file=file, flush=True)
             return srjax.read(file.name)
 
@@ -54,7 +57,10 @@ def read(rows: int) -> Work:
 def lengths(longest: int) -> Work:
     """A fit to every length of history from 10 up."""
     times = history(600).times
-    return lambda: [srjax.fit("nhpp-weibull", srjax.FailureTimes(times[:n])).status for n in range(10, longest + 1)]
+    return lambda: [
+        srjax.fit("nhpp-weibull", srjax.FailureTimes(times[:n])).status
+        for n in range(10, longest + 1)
+    ]
 
 
 def measure(prepare: Callable[[int], Work], size: int) -> tuple[float, float]:

@@ -90,7 +90,8 @@ def test_sample_saves_what_forecast_can_use(srjax, papers):
     assert (status, json.loads(out)["divergences"]) == (0, 0)
     right = papers["goel_okumoto_known_rate"][0]
     for source in ("p.nc", f"c.csv {options}"):
-        questions = "--until 240 --target-intensity 0.03 --at-most 5 --mission 9 --next-failure 2 --costs 1 50 2"
+        questions = "--until 240 --target-intensity 0.03 --at-most 5 --mission 9 "
+        questions += "--next-failure 2 --costs 1 50 2"
         found = json.loads(srjax(f"forecast {source} {questions} --json")[1])
         values = [found[key]["value"] for key in ("at_most", "time_to_target", "intensity_limit")]
         assert values == pytest.approx(

@@ -45,8 +45,9 @@ CDFS = {
         lambda x, a, t: 1 - exp(1 - (1 + x**a) ** t),
     ),
     "log-log": ({"shape": 0.8, "base": 1.4}, lambda x, a, k: 1 - exp(1 - k ** (x**a))),
+    # With a shape above 1 and a large magnitude, this one has a second maximum about as high.
     "weibull-extension": (
-        {"shape": 2.0, "magnitude": 4.0},
+        {"shape": 0.7, "magnitude": 2.0},
         lambda x, b, a: 1 - exp(a * (1 - exp((x / a) ** b))),
     ),
     "exponential-extension": (

@@ -115,7 +115,7 @@ def test_growth_model(name):
     )
 
 
-@pytest.mark.parametrize("name", ["gamma", "moew", "gumbel"])
+@pytest.mark.parametrize("name", ["moew", "gumbel"])
 def test_pointwise_functions_work_under_jit_grad_and_vmap(name):
     model = srjax.models.get(name)
     params, _ = facts(model)

@@ -73,6 +73,13 @@ def test_conditional_survival_and_the_average_failure_rate():
     np.testing.assert_allclose(average, [0, 0.125])
 
 
+def test_a_quantile_by_root_finding_has_a_gradient():
+    with jax.enable_x64(True):
+        found = jax.jit(jax.grad(lambda shape: get("gamma").median(shape=shape, rate=1.0)))(2.5)
+    right = (stats.gamma(2.5001).median() - stats.gamma(2.4999).median()) / 2e-4
+    assert float(found) == pytest.approx(right, rel=1e-7)
+
+
 def test_draws_follow_the_distribution():
     draws = get("gamma").draw(jax.random.key(0), 4000, shape=2.5, rate=1.5)
     assert stats.kstest(np.asarray(draws), stats.gamma(2.5, scale=1 / 1.5).cdf).pvalue > 1e-3

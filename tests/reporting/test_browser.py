@@ -18,7 +18,7 @@ OVERFLOW = """() => [document.documentElement, ...document.querySelectorAll('.ta
 
 def reports():
     days = np.datetime64("2025-01-06T09:30") + (srjax.datasets.load("xie").times * 200).astype(int)
-    tracker = srjax.read({"Summary": ["=1+1"] * 30, "Created": days.astype(str).tolist()})
+    tracker = srjax.read({"Summary": ["=1+1"] * 29, "Created": days[1:].astype(str).tolist()})
     named = srjax.FailureTimes([3, 9, 20, 38, 71], source=replace(tracker.source, name=HOSTILE))
     lives = srjax.Lifetimes([12, 25, 31, 44, 58, 63, 79, 102])
     return {
