@@ -129,9 +129,7 @@ def main() -> None:
     for paper, data in [*papers, (goel_okumoto, srjax.datasets.load("xie")), (ptrc, None)]:
         print(f"\n{paper.__name__}\n\n| Figure | Published | srjax |\n|---|---|---|")
         for figure, published, found in paper(data):
-            print(
-                f"| {figure} | {published} | {found if isinstance(found, str) else f'{found:.7g}'} |"
-            )
+            print(f"| {figure} | {published} | {found:{'' if isinstance(found, str) else '.7g'}} |")
 
 
 if __name__ == "__main__":

@@ -5,10 +5,18 @@ from pathlib import Path
 import pytest
 
 import srjax
+from srjax.base import cache
 
-# Commands that run inside a test process must not turn on the cache for all later tests.
-os.environ["SRJAX_CACHE_DIR"] = ""
 os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def program_cache(tmp_path_factory):
+    """Compiling is most of the suite's time, so its processes share one cache, new for each run."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    os.environ["SRJAX_CACHE_DIR"] = str(folder / "programs")
+    cache.enable()
 
 
 @pytest.fixture(scope="session")

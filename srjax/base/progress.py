@@ -20,7 +20,8 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[i
     ]
     if total is not None:
         columns += [bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn()]
-    console = Console(stderr=True)
-    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+    # What is printed meanwhile goes above the bar, unless it is bound for a pipe.
+    console, shared = Console(stderr=True), sys.stdout.isatty()
+    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=shared) as bar:
         task = bar.add_task(description, total=total)
         yield lambda steps: bar.advance(task, steps)

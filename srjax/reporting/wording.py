@@ -52,7 +52,7 @@ def trust(backtest: Backtest | None) -> str:
         return f"{text} That is too few: take the range as too narrow."
     if total < 5:
         return f"{text} That is too few forecasts to judge by."
-    return f"{text} That is as it should be."
+    return f"{text} That is as expected."
 
 
 def _expectation(outlook: Outlook) -> str:

@@ -59,11 +59,14 @@ class Plan:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest that differs between studies. A model's curve stands in for its code."""
-        curve = "log_cdf" if self.model.kind == "lifetime" else "log_mean"
-        heights = self.model.evaluate(curve, np.geomspace(1e-6, 1e9, 61), **self.cells[0].truth)
+        """A digest that differs between studies, and not between releases."""
+        model: list[Any] = [self.model.name]
+        if not self.model.is_built_in:
+            # A curve stands in for the code of a user's model, rounded well short of its last bits.
+            curve = "cdf" if self.model.kind == "lifetime" else "mean"
+            heights = self.model.evaluate(curve, np.geomspace(1e-6, 1e9, 61), **self.cells[0].truth)
+            model += [f"{round(height, 9):.6g}" for height in heights.tolist()]
         cells = [cell[:3] for cell in self.cells]
-        model = [self.model.name, [f"{height:.6g}" for height in heights]]
         estimators = [(name, sorted(settings.items())) for name, settings in self.settings.items()]
         parts = [model, cells, estimators, self.replicates, self.level, self.seed]
         return hashlib.sha256(json.dumps(parts, default=identity).encode()).hexdigest()

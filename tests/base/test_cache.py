@@ -1,4 +1,3 @@
-import jax
 import numpy as np
 import pytest
 
@@ -26,8 +25,7 @@ def run_afresh(monkeypatch, capfd):
         assert capfd.readouterr() == ("", "")
         return bool(traces)
 
-    yield run
-    jax.config.update("jax_enable_compilation_cache", True)
+    return run
 
 
 def test_a_stored_program_is_not_traced_again(run_afresh, tmp_path):
