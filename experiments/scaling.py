@@ -42,16 +42,9 @@ def study(replicates: int) -> Work:
 
 def read(rows: int) -> Work:
     """A CSV file of failure times."""
-
-    def work() -> Any:
-        with (
-            tempfile.TemporaryDirectory() as folder,
-            (Path(folder) / "times.csv").open("w") as file,
-        ):
-            print("time", *range(1, rows + 1), sep="\n", file=file, flush=True)
-            return srjax.read(file.name)
-
-    return work
+    folder = tempfile.TemporaryDirectory()
+    (Path(folder.name) / "times.csv").write_text("\n".join(["time", *map(str, range(1, rows + 1))]))
+    return lambda: srjax.read(Path(folder.name) / "times.csv")
 
 
 def lengths(longest: int) -> Work:
