@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from srjax.base.errors import DataError
-from srjax.data import account, datasets, filters, layouts, sources, trackers
+from srjax.data import datasets
 from srjax.data.clock import Clock, When
-from srjax.data.date_cells import read_dates
-from srjax.data.failure_rows import lifetime_bounds
-from srjax.data.headers import unit_of
-from srjax.data.histories import draft_history
-from srjax.data.number_cells import decimal_mark, holds_numbers, rough_numbers
 from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations, Source
-from srjax.data.options import LAYOUTS, Options, parse_columns, parse_conditions
-from srjax.data.roles import Roles
-from srjax.data.table import Table, falls_throughout
+from srjax.data.readers import account, filters, layouts, sources, trackers
+from srjax.data.readers.date_cells import read_dates
+from srjax.data.readers.failure_rows import lifetime_bounds
+from srjax.data.readers.headers import unit_of
+from srjax.data.readers.histories import draft_history
+from srjax.data.readers.number_cells import decimal_mark, holds_numbers, rough_numbers
+from srjax.data.readers.options import LAYOUTS, Options, parse_columns, parse_conditions
+from srjax.data.readers.roles import Roles
+from srjax.data.readers.table import Table, falls_throughout
 
 __all__ = ["LAYOUTS", "read"]
 

@@ -1,7 +1,7 @@
 """A lifetime model: one formula, from which everything else follows."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -13,27 +13,16 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, warn
 from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations
 from srjax.models import ageing
+from srjax.models.formulas import limit_at_zero, tails, with_density
 from srjax.models.logspace import (
     LOG_2,
     invert,
-    log1mexp,
-    log_cdf_from_log_cumulative_hazard,
     log_difference,
     log_minus_log,
-    slope,
 )
-from srjax.models.model import Formula, Model, Params, Start, composed
+from srjax.models.model import Formula, Model, Params, Start
 from srjax.models.padded import Padded, PaddedCensored, PaddedSample, real_rows
 from srjax.models.parameters import Parameter
-
-
-class Formulas(NamedTuple):
-    """A distribution inside its support, without the checks of the public methods."""
-
-    log_cdf: Formula
-    log_survival: Formula
-    log_pdf: Formula
-    log_hazard: Formula
 
 
 class LifetimeModel(Model):
@@ -82,8 +71,9 @@ class LifetimeModel(Model):
         self.whole_line = whole_line
         self._closed_quantile = quantile
         self._closed_hazard = log_hazard is not None
-        tails = _tails(name, cumulative_hazard, log_cumulative_hazard, log_survival, log_cdf)
-        self._formulas = _with_density(*tails, log_pdf, log_hazard, log_survival or not log_cdf)
+        survival_given = log_survival is not None or log_cdf is None
+        both = tails(name, cumulative_hazard, log_cumulative_hazard, log_survival, log_cdf)
+        self._formulas = with_density(*both, log_pdf, log_hazard, survival_given)
 
     def log_pdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
         """The log density."""
@@ -233,7 +223,7 @@ class LifetimeModel(Model):
         # A density at 0 is a limit, which its formula may not reach: 0 * log 0, for one.
         values = formula(jnp.where(low | high, 1.0, jnp.where(at_zero, least, x)), **arrays)
         if is_density and not self.whole_line:
-            values = jnp.where(at_zero, _limit_at_zero(formula, least, arrays), values)
+            values = jnp.where(at_zero, limit_at_zero(formula, least, arrays), values)
         return self._valid(jnp.where(low, below, jnp.where(high, above, values)), arrays)
 
     def _at_log_cumulative_hazard(self, level: Array, params: Params) -> Array:
@@ -264,60 +254,3 @@ class LifetimeModel(Model):
 
     def _log_likelihood(self, data: Padded, params: Params) -> Array:
         return jnp.sum(self._log_terms(data, params))
-
-
-def _limit_at_zero(log_density: Formula, least: Any, params: Params) -> Array:
-    """A log density's limit at 0, from how it moves between two very small values."""
-    constants = jax.lax.stop_gradient(dict(params))
-    nearer = log_density(jnp.asarray(least**0.3), **constants)
-    change = nearer - log_density(jnp.asarray(least**0.2), **constants)
-    steady = jnp.abs(change) < 1e-3
-    finite = log_density(jnp.where(steady, least**0.3, 1.0), **params)
-    return jnp.where(steady, finite, jnp.where(change > 0, jnp.inf, -jnp.inf))
-
-
-def _tails(
-    name: str,
-    cumulative_hazard: Formula | None,
-    log_cumulative_hazard: Formula | None,
-    log_survival: Formula | None,
-    log_cdf: Formula | None,
-) -> tuple[Formula, Formula]:
-    """The log CDF and the log survival function, from whichever were given."""
-    if cumulative_hazard and not log_survival:
-        log_survival = composed(cumulative_hazard, jnp.negative)
-    if log_cumulative_hazard:
-        log_survival = log_survival or composed(log_cumulative_hazard, lambda h: -jnp.exp(h))
-        log_cdf = log_cdf or composed(log_cumulative_hazard, log_cdf_from_log_cumulative_hazard)
-    if log_survival:
-        return log_cdf or composed(log_survival, log1mexp), log_survival
-    if log_cdf:
-        return log_cdf, composed(log_cdf, log1mexp)
-    raise DataError(
-        f"{name} needs one of cumulative_hazard, log_cumulative_hazard, log_survival and log_cdf."
-    )
-
-
-def _with_density(
-    log_cdf: Formula,
-    log_survival: Formula,
-    log_pdf: Formula | None,
-    log_hazard: Formula | None,
-    survival_given: object,
-) -> Formulas:
-    """Add the density and the hazard, differentiating the tail that the model gave."""
-
-    def derived_hazard(x: Array, /, **params: Array) -> Array:
-        if log_pdf or not survival_given:
-            return (log_pdf or derived_pdf)(x, **params) - log_survival(x, **params)
-        return jnp.log(-slope(lambda x: log_survival(x, **params), x))
-
-    def derived_pdf(x: Array, /, **params: Array) -> Array:
-        if log_hazard or survival_given:
-            hazard, tail = (log_hazard or derived_hazard)(x, **params), log_survival(x, **params)
-        else:
-            hazard, tail = jnp.log(slope(lambda x: log_cdf(x, **params), x)), log_cdf(x, **params)
-        # Where the tail has underflowed, its rate may have overflowed.
-        return jnp.where(tail == -jnp.inf, -jnp.inf, hazard + tail)
-
-    return Formulas(log_cdf, log_survival, log_pdf or derived_pdf, log_hazard or derived_hazard)

@@ -8,8 +8,9 @@ from typing import Any
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from srjax.base.errors import DataError, unknown_name
-from srjax.data.decoding import decode
+from srjax.base.errors import DataError, unknown_name, warn
+from srjax.data.readers.decoding import decode
+from srjax.data.readers.delimited import strip_code_fence
 from srjax.workflows.schema import Config
 
 _MOST_BYTES = 1_000_000
@@ -46,7 +47,11 @@ def load_config(path: Path) -> Config:
     try:
         if len(raw) > _MOST_BYTES:
             raise DataError(f"It is larger than {_MOST_BYTES:,} bytes, the limit for a config.")
-        root, content = _parse(decode(raw, None)[0])
+        text, guessed = decode(raw, None)
+        if guessed:
+            warn(f"{path} is not UTF-8, and was read as {guessed}. Check its names and title.")
+        # Text copied from a page brings its fences and no-break spaces along.
+        root, content = _parse(strip_code_fence(text).replace("\xa0", " "))
     except DataError as error:
         raise DataError(f"{path}: {error}") from error
     try:

@@ -162,7 +162,7 @@ def _present(value: Any) -> Any:
 class Config(_Strict):
     """One experiment. Each step runs if its key is there."""
 
-    title: str = ""
+    title: str | None = None
     model: str
     data: DataEntry | None = None
     seed: int = Field(0, ge=0)

@@ -3,7 +3,7 @@
 import pytest
 
 from srjax.base.errors import SrjaxWarning
-from srjax.data import limits
+from srjax.data.readers import limits
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from srjax.base.errors import DataError
-from srjax.data import datasets, limits
+from srjax.data import datasets
+from srjax.data.readers import limits
 from srjax.data.reading import read
 
 NOON = [dt.datetime(2025, 3, 1, 12), dt.datetime(2025, 3, 3, 12)]

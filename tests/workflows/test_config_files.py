@@ -19,12 +19,18 @@ def test_the_bundled_configs_are_valid(path):
     assert load_config(path).model in srjax.models.names()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_a_config_as_it_is_really_saved(tmp_path, encoding, newline):
     (tmp_path / "c.yaml").write_text(GOOD, encoding=encoding, newline=newline)
     config = load_config(tmp_path / "c.yaml")
     assert (config.title, config.fit.fixed) == ("Zuverlässigkeit", {"scale": 1e-5, "total": 10})
+
+
+def test_a_guessed_code_page_is_named(tmp_path):
+    (tmp_path / "c.yaml").write_text(f"```yaml\n{GOOD}```\n".replace(": ", ":\xa0"), "cp1252")
+    with pytest.warns(srjax.SrjaxWarning, match="read as cp1252"):
+        assert load_config(tmp_path / "c.yaml").title == "Zuverlässigkeit"
 
 
 @pytest.mark.parametrize(
@@ -62,6 +68,7 @@ def test_a_bad_config_gets_its_cause(tmp_path, text, message):
     st.integers(0, len(GOOD)),
     st.binary(max_size=8) | st.text("[]{}&*!:,-?|>'\"\n 0a<", max_size=8).map(str.encode),
 )
+@pytest.mark.filterwarnings("ignore:.*is not UTF-8")
 def test_any_damage_gives_a_config_or_a_data_error(tmp_path_factory, place, damage):
     path = tmp_path_factory.getbasetemp() / "damaged.yaml"
     path.write_bytes(GOOD.encode()[:place] + damage + GOOD.encode()[place:])

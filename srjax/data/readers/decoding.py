@@ -4,8 +4,8 @@ import codecs
 import re
 
 from srjax.base.errors import DataError
-from srjax.data import headers
-from srjax.data.date_text import is_date
+from srjax.data.readers import headers
+from srjax.data.readers.date_text import is_date
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (

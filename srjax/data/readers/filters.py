@@ -7,10 +7,10 @@ import numpy as np
 
 from srjax.base.arrays import Bools
 from srjax.base.errors import DataError, warn
-from srjax.data.number_cells import to_number
-from srjax.data.options import Condition
-from srjax.data.table import Table, as_text, is_blank
-from srjax.data.words import fold, listed
+from srjax.data.readers.number_cells import to_number
+from srjax.data.readers.options import Condition
+from srjax.data.readers.table import Table, as_text, is_blank
+from srjax.data.readers.words import fold, listed
 
 _SUMMED = ("time", "interval", "count", "cumulative", "end", "width")
 

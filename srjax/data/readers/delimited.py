@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from srjax.base.errors import DataError
-from srjax.data import grid, limits
-from srjax.data.date_text import is_date
-from srjax.data.number_cells import is_number
-from srjax.data.options import Options
-from srjax.data.table import Table
+from srjax.data.readers import grid, limits
+from srjax.data.readers.date_text import is_date
+from srjax.data.readers.number_cells import is_number
+from srjax.data.readers.options import Options
+from srjax.data.readers.table import Table
 
 # On a tie the earlier wins: a comma may be a decimal mark, which the others never are.
 _SEPARATORS = "\t;,|"

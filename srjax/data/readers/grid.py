@@ -8,11 +8,11 @@ from itertools import chain, islice
 import numpy as np
 
 from srjax.base.errors import DataError
-from srjax.data import headers, limits
-from srjax.data.date_text import is_date
-from srjax.data.number_cells import is_number
-from srjax.data.table import Cell, Table, as_text, is_blank
-from srjax.data.words import key, keys, words
+from srjax.data.readers import headers, limits
+from srjax.data.readers.date_text import is_date
+from srjax.data.readers.number_cells import is_number
+from srjax.data.readers.table import Cell, Table, as_text, is_blank
+from srjax.data.readers.words import key, keys, words
 
 Row = tuple[int, Sequence[Cell]]
 HEAD_ROWS = 50

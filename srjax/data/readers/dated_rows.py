@@ -6,12 +6,12 @@ import numpy as np
 
 from srjax.base.arrays import Floats, Ints
 from srjax.base.errors import DataError, warn
-from srjax.data import headers, limits
 from srjax.data.clock import Clock
-from srjax.data.count_rows import read_counts
-from srjax.data.date_cells import DAY, EPOCH, Dates, parse_moment
-from srjax.data.options import Options
-from srjax.data.table import Table
+from srjax.data.readers import headers, limits
+from srjax.data.readers.count_rows import read_counts
+from srjax.data.readers.date_cells import DAY, EPOCH, Dates, parse_moment
+from srjax.data.readers.options import Options
+from srjax.data.readers.table import Table
 
 
 def calendar_clock(start: dt.date) -> Clock:

@@ -3,12 +3,12 @@
 from collections import defaultdict
 
 from srjax.base.errors import DataError, unknown_name
-from srjax.data import headers
-from srjax.data.date_cells import holds_dates, holds_serial_dates, holds_times_of_day
-from srjax.data.number_cells import holds_numbers, is_number
-from srjax.data.options import Options
-from srjax.data.table import Table
-from srjax.data.words import key, listed
+from srjax.data.readers import headers
+from srjax.data.readers.date_cells import holds_dates, holds_serial_dates, holds_times_of_day
+from srjax.data.readers.number_cells import holds_numbers, is_number
+from srjax.data.readers.options import Options
+from srjax.data.readers.table import Table
+from srjax.data.readers.words import key, listed
 
 ROLES = (
     *("time", "interval", "event", "censored", "end", "width", "count", "cumulative"),

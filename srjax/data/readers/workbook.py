@@ -7,11 +7,11 @@ from itertools import islice
 from typing import Any
 
 from srjax.base.errors import DataError
-from srjax.data import grid, limits
-from srjax.data.frames import to_cell
-from srjax.data.options import Options
-from srjax.data.table import Table
-from srjax.data.words import key, listed, quoted
+from srjax.data.readers import grid, limits
+from srjax.data.readers.frames import to_cell
+from srjax.data.readers.options import Options
+from srjax.data.readers.table import Table
+from srjax.data.readers.words import key, listed, quoted
 
 _HIGHEST_ROW = 1_048_576
 

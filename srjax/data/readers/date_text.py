@@ -5,8 +5,8 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from srjax.data.table import Cell
-from srjax.data.words import fold, key
+from srjax.data.readers.table import Cell
+from srjax.data.readers.words import fold, key
 
 _LANGUAGES = ("en", "fr", "es", "de", "de_AT")
 # Only abbreviations with one meaning: CST, IST and BST each name several zones.

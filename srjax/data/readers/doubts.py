@@ -3,12 +3,12 @@
 import numpy as np
 
 from srjax.base.errors import DataError, warn
-from srjax.data import headers
-from srjax.data.number_cells import holds_numbers, rough_numbers
-from srjax.data.options import Options
-from srjax.data.roles import Roles
-from srjax.data.table import Table
-from srjax.data.words import words
+from srjax.data.readers import headers
+from srjax.data.readers.number_cells import holds_numbers, rough_numbers
+from srjax.data.readers.options import Options
+from srjax.data.readers.roles import Roles
+from srjax.data.readers.table import Table
+from srjax.data.readers.words import words
 
 
 def holds_flags(table: Table, column: int) -> bool:

@@ -1,10 +1,10 @@
 """The line or two that tell how a table was read."""
 
-from srjax.data import layouts
-from srjax.data.histories import Draft
-from srjax.data.options import Options
-from srjax.data.table import Table
-from srjax.data.words import quoted
+from srjax.data.readers import layouts
+from srjax.data.readers.histories import Draft
+from srjax.data.readers.options import Options
+from srjax.data.readers.table import Table
+from srjax.data.readers.words import quoted
 
 
 def span(draft: Draft, options: Options) -> str:

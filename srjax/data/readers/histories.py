@@ -7,13 +7,13 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, warn
-from srjax.data import count_rows, dated_rows, headers
 from srjax.data.clock import Clock
-from srjax.data.date_cells import parse_moment, read_dates
-from srjax.data.failure_rows import failure_times, read_lengths
-from srjax.data.layouts import COUNTED, Plan
-from srjax.data.options import Options
-from srjax.data.table import Table
+from srjax.data.readers import count_rows, dated_rows, headers
+from srjax.data.readers.date_cells import parse_moment, read_dates
+from srjax.data.readers.failure_rows import failure_times, read_lengths
+from srjax.data.readers.layouts import COUNTED, Plan
+from srjax.data.readers.options import Options
+from srjax.data.readers.table import Table
 
 _AXES = ("time", "interval", "end", "period", "width")
 

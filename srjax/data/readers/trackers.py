@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 
 from srjax.base.errors import DataError, warn
-from srjax.data.filters import items, rows_where
-from srjax.data.roles import Roles
-from srjax.data.table import Table, as_text
-from srjax.data.words import key, keys, listed, words
+from srjax.data.readers.filters import items, rows_where
+from srjax.data.readers.roles import Roles
+from srjax.data.readers.table import Table, as_text
+from srjax.data.readers.words import key, keys, listed, words
 
 _USUAL_CAPS = (30, 500, 1_000, 10_000)
 _DUPLICATE = keys(

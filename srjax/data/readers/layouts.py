@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from srjax.base.errors import DataError, warn
-from srjax.data import doubts, headers
-from srjax.data.number_cells import decimal_mark, holds_numbers, read_numbers, rough_numbers
-from srjax.data.options import Options
-from srjax.data.roles import MAIN_ROLE, Roles
-from srjax.data.table import Table
-from srjax.data.words import key, listed
+from srjax.data.readers import doubts, headers
+from srjax.data.readers.number_cells import decimal_mark, holds_numbers, read_numbers, rough_numbers
+from srjax.data.readers.options import Options
+from srjax.data.readers.roles import MAIN_ROLE, Roles
+from srjax.data.readers.table import Table
+from srjax.data.readers.words import key, listed
 
 COUNTED = ("counts", "cumulative", "widths")
 _BARE_ROLES = ("bare", "unknown", "elapsed", "period", "width", "end")

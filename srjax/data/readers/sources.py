@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from srjax.base.errors import DataError, unknown_name
-from srjax.data import datasets, grid, limits
-from srjax.data.decoding import decode
-from srjax.data.delimited import read_delimited, strip_code_fence
-from srjax.data.frames import table_from_columns, table_from_object
-from srjax.data.json_records import looks_like_json, read_json, table_from_records
-from srjax.data.options import Options
-from srjax.data.table import Table
-from srjax.data.words import quoted
-from srjax.data.workbook import read_workbook
+from srjax.data import datasets
+from srjax.data.readers import grid, limits
+from srjax.data.readers.decoding import decode
+from srjax.data.readers.delimited import read_delimited, strip_code_fence
+from srjax.data.readers.frames import table_from_columns, table_from_object
+from srjax.data.readers.json_records import looks_like_json, read_json, table_from_records
+from srjax.data.readers.options import Options
+from srjax.data.readers.table import Table
+from srjax.data.readers.words import quoted
+from srjax.data.readers.workbook import read_workbook
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or an encrypted workbook. Save it as .xlsx or CSV",

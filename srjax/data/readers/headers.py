@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from srjax.data.words import key, keys, words
+from srjax.data.readers.words import key, keys, words
 
 # The project's and its peers' own names. They outrank everyday names for the same thing.
 _FORMAL = {

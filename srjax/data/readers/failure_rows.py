@@ -4,8 +4,8 @@ import numpy as np
 
 from srjax.base.arrays import Bools, Floats
 from srjax.base.errors import DataError
-from srjax.data.number_cells import read_flags, read_numbers
-from srjax.data.table import Table, falls_throughout
+from srjax.data.readers.number_cells import read_flags, read_numbers
+from srjax.data.readers.table import Table, falls_throughout
 
 _AS_LIFETIMES = 'If these are independent lifetimes, use kind="lifetimes" (--kind lifetimes).'
 

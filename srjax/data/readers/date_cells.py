@@ -11,10 +11,10 @@ import numpy as np
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.data.clock import When
-from srjax.data.date_text import Day, TimeOfDay, is_date, parse_day, parse_time, split
-from srjax.data.number_cells import to_number
-from srjax.data.options import DATE_ORDERS
-from srjax.data.table import Cell, Table, as_text
+from srjax.data.readers.date_text import Day, TimeOfDay, is_date, parse_day, parse_time, split
+from srjax.data.readers.number_cells import to_number
+from srjax.data.readers.options import DATE_ORDERS
+from srjax.data.readers.table import Cell, Table, as_text
 
 DAY = 86_400.0
 EPOCH = dt.datetime(1970, 1, 1)

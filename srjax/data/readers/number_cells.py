@@ -8,8 +8,8 @@ import numpy as np
 
 from srjax.base.arrays import Bools, Floats
 from srjax.base.errors import DataError
-from srjax.data.table import Cell, Table, as_text, is_blank
-from srjax.data.words import key, keys, quoted
+from srjax.data.readers.table import Cell, Table, as_text, is_blank
+from srjax.data.readers.words import key, keys, quoted
 
 _GROUPING = {".": ",'’ \u00a0\u202f\u2009", ",": ".'’ \u00a0\u202f\u2009"}
 _NUMBER = {

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from srjax.base.errors import DataError, warn
-from srjax.data import limits
-from srjax.data.frames import table_from_columns, table_from_object, to_cell
-from srjax.data.table import Cell, Table
+from srjax.data.readers import limits
+from srjax.data.readers.frames import table_from_columns, table_from_object, to_cell
+from srjax.data.readers.table import Cell, Table
 
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|-?[\d.]+(?:[eE][-+]?\d+)?\s*(?:,|\]\s*\Z)))')
 _BETWEEN_DOCUMENTS = re.compile(r"(?:\s+|//[^\r\n]*)*+")  # spaces and lines of comment

@@ -6,10 +6,10 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, warn
-from srjax.data import headers
-from srjax.data.failure_rows import read_lengths
-from srjax.data.number_cells import holds_numbers, read_flags, read_numbers
-from srjax.data.table import Table, as_text, falls_throughout
+from srjax.data.readers import headers
+from srjax.data.readers.failure_rows import read_lengths
+from srjax.data.readers.number_cells import holds_numbers, read_flags, read_numbers
+from srjax.data.readers.table import Table, as_text, falls_throughout
 
 _NUMBERED_LABEL = re.compile(r"(\D*)(\d{1,9})(\D*)")
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from srjax.base.errors import DataError
-from srjax.data import limits
-from srjax.data.table import Cell, Table
+from srjax.data.readers import limits
+from srjax.data.readers.table import Cell, Table
 
 _DAY = np.timedelta64(1, "D")
 
