@@ -1,4 +1,4 @@
-"""Scenarios from one growth model: a posterior's draws, or a fit's single curve."""
+"""Scenarios from one growth model's posterior."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,6 @@ from jax import Array
 from srjax.base.arrays import Floats, Ints
 from srjax.base.errors import DataError
 from srjax.base.programs import program
-from srjax.inference.fits import Fit
 from srjax.inference.posterior import Posterior
 from srjax.models.growth import GrowthModel
 from srjax.models.model import Model, elementwise
@@ -61,12 +60,6 @@ def log_expected(
 ) -> Floats:
     """The log of a growth model's expected failures in (start, until]. Arguments broadcast."""
     return elementwise(_log_between, (model,), start, until, *(params[n] for n in model.names))
-
-
-def from_fit(fit: Fit) -> CurveScenarios:
-    """The fitted curve alone, as though it were known."""
-    params = {name: np.array([value]) for name, value in fit.params.items()}
-    return CurveScenarios(fit.model, params, np.ones(1), math.inf, HORIZON * fit.data.end, None)
 
 
 def from_posterior(posterior: Posterior) -> CurveScenarios:
