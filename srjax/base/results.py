@@ -79,7 +79,12 @@ def figure(value: float | None, digits: int = 4) -> str:
     rounded = float(f"{value:.{digits}g}")
     if 10 ** (digits - 1) <= abs(rounded) < 1e12:
         return f"{rounded:,.0f}"
-    return f"{value:.{digits}g}"
+    return f"{value:,.{digits}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A count and its noun: 1 failure, 2 failures."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def percent(probability: float) -> str:

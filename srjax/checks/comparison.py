@@ -42,6 +42,16 @@ class Comparison(Result):
         """The fits that have estimates, best first."""
         return tuple(fit for fit in self.fits if fit.status == "converged")
 
+    @property
+    def plausible(self) -> tuple[Fit, ...]:
+        """The converged fits within 10 of the best AIC that any model reached or approached.
+
+        A model with no finite maximum may still come far closer to the data than all that have one.
+        """
+        limits = [f for f in self.fits if f.status != "failed"]
+        best = min((2 * (f.free_parameters - f._ascent.loglik) for f in limits), default=math.inf)
+        return tuple(fit for fit in self.converged if fit.aic <= best + 10)
+
     @cached_property
     def delta_aic(self) -> Named[float]:
         """Each model's AIC less the best."""

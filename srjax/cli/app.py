@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import traceback
 import warnings
 from typing import Annotated, Any
 
@@ -12,6 +13,7 @@ from srjax.base.version import VERSION
 from srjax.cli import lead_commands, research_commands
 
 BAD_INPUT = 2
+CRASHED = 3
 _COMMANDS: dict[str, tuple[Any, str]] = {
     "analyze": (lead_commands.analyze, "analyze bugs.csv --target-intensity 0.1 -o report.html"),
     "forecast": (lead_commands.forecast, "forecast xie --until 900 --target-intensity 0.01"),
@@ -64,6 +66,10 @@ def main() -> None:
     except DataError as error:
         _complain(f"Error: {error}")
         sys.exit(BAD_INPUT)
+    except Exception:
+        # Python's own status for a crash is 1, which a pipeline would take for a failed gate.
+        traceback.print_exc()
+        sys.exit(CRASHED)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

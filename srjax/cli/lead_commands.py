@@ -45,7 +45,7 @@ def analyze(
     if output is None and not as_json:
         output = Path(f"{'srjax' if source == '-' else Path(source).stem}-report.html")
     check_output(output, source)
-    with progress("Analyzing"):
+    with progress("Analyzing (slower the first time, while it compiles)"):
         data, models, doubts = load(source, reading, as_json, model)
         result = srjax.analyze(
             data, models, until=until, target_intensity=target_intensity, level=level, seed=seed

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from srjax.base.arrays import Bools, Floats, Ints, read_only
 from srjax.base.errors import DataError
-from srjax.base.results import Result, record
+from srjax.base.results import Result, counted, record
 from srjax.data.clock import Clock
 
 _AS_LIFETIMES = 'If they are independent lifetimes, use kind="lifetimes" (--kind lifetimes).'
@@ -99,7 +99,9 @@ class FailureTimes(_Observations):
         return self._record(times=self.times)
 
     def __str__(self) -> str:
-        return f"{self.failures:,} failure times, observed up to {self.clock.label(self.end)}"
+        return (
+            f"{counted(self.failures, 'failure time')}, observed up to {self.clock.label(self.end)}"
+        )
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -149,7 +151,7 @@ class FailureCounts(_Observations):
 
     def __str__(self) -> str:
         return (
-            f"{self.failures:,} failures in {self.ends.size:,} periods, "
+            f"{counted(self.failures, 'failure')} in {counted(self.ends.size, 'period')}, "
             f"observed up to {self.clock.label(self.end)}"
         )
 
@@ -226,7 +228,7 @@ class Lifetimes(_Observations):
 
     def __str__(self) -> str:
         censored = int((~self.observed).sum())
-        return f"{self.times.size:,} lifetimes" + f", {censored:,} of them censored" * (
+        return counted(self.times.size, "lifetime") + f", {censored:,} of them censored" * (
             censored > 0
         )
 

@@ -60,7 +60,8 @@ class Answer(Result):
     def describe(self) -> str:
         """The value and its error, without the caveats."""
         if self.never and self.never_probability is not None:
-            return f"never (probability of never: {figure(self.never_probability, 2)})"
+            limit = f", looking as far as time {figure(self.horizon, 2)}" if self.horizon else ""
+            return f"never{limit} (probability of never: {figure(self.never_probability, 2)})"
         text = figure(self.value, 4 if self.mcse else 7)
         text += f" ± {figure(self.mcse, 1)}" if self.mcse else ""
         return text + (f" ({self.date})" if self.date else "")

@@ -2,7 +2,7 @@
 
 from srjax.base.errors import DataError, check_seed
 from srjax.checks.trends import laplace_test, recent_verdict
-from srjax.data.observations import FailureCounts, History, require_history
+from srjax.data.observations import FailureCounts, History, failures_by, require_history
 from srjax.forecasting.curve_scenarios import from_posterior, with_wider_bounds
 from srjax.forecasting.default import default_scenarios
 from srjax.forecasting.forecasts import Forecast
@@ -32,7 +32,7 @@ def forecast(source: History | Posterior, *, seed: int = 0) -> Forecast:
     if not isinstance(source, Posterior):
         history = require_history(source, "A forecast")
         scenarios = default_scenarios(history, check_seed(seed))
-        return Forecast(history, "default", _doubts(history), scenarios)
+        return Forecast(history, "default", _doubts(history) + _silence(history), scenarios)
     name = source.model.name
     if source.model.kind != "growth":
         raise DataError(f"A forecast needs a growth model, such as nhpp-{name}, not {name}.")
@@ -58,7 +58,9 @@ def _doubts(history: History) -> tuple[str, ...]:
             f"this history has {history.ends.size}. Treat it as a rough guide."
         )
     overall, lately = laplace_test(history).verdict, recent_verdict(history)
-    if overall == "growth" and lately == "decay":
+    if not history.failures:
+        doubts.append("With no failures there is no evidence of growth, only of a low rate.")
+    elif overall == "growth" and lately == "decay":
         doubts.append("There is no evidence of recent growth: lately, failures have sped up again.")
     elif overall != "growth" and lately == "growth":
         doubts.append(
@@ -68,3 +70,16 @@ def _doubts(history: History) -> tuple[str, ...]:
         pace = "are coming faster" if overall == "decay" else "have not clearly slowed"
         doubts.append(f"There is no evidence of reliability growth: failures {pace}.")
     return tuple(doubts)
+
+
+def _silence(history: History) -> tuple[str, ...]:
+    if (
+        history.failures < FEWEST_FAILURES
+        or failures_by(history, history.end / 3) < history.failures
+    ):
+        return ()
+    return (
+        "The last two thirds of the history have no failures. Check that testing went on. The "
+        "forecast allows that the early ones were a burst that could recur, so it is cautious; "
+        "one model, such as goel-okumoto, gives the hopeful reading.",
+    )

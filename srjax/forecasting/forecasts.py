@@ -245,11 +245,13 @@ class FailureCount(Result):
     def describe(self, level: float = 0.9) -> str:
         """The median and the interval, in a sentence."""
         clock, (low, high) = self._forecast.data.clock, self.interval(level)
+        if math.isinf(self._quantile(0.5)):
+            return "By this model, failures more likely than not never run out."
         period = f"from {clock.label(self.start)} to {clock.label(self.until, 6)}"
         return (
             f"Failures {period if self.until < math.inf else 'still to come'}: "
             f"about {self._quantile(0.5):,.0f}, and with {100 * level:.4g}% probability "
-            f"{low:,.0f} to {high:,.0f}."
+            f"{low:,.0f} {'or more' if math.isinf(high) else f'to {high:,.0f}'}."
         )
 
     def __str__(self) -> str:

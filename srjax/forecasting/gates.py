@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from srjax.base.errors import DataError
 from srjax.base.results import Result, record
 from srjax.forecasting.outlook import Outlook
 
@@ -49,6 +50,8 @@ def release_gate(outlook: Outlook) -> Gate:
             key
         ].value
     if asked.at_most is not None:
+        if until == outlook.failures.start:
+            raise DataError("A gate on the failures up to the end of observation could never fail.")
         probabilities[f"at most {asked.at_most} failures by {clock.moment(until)}"] = answers[
             "at_most"
         ].value

@@ -85,9 +85,8 @@ class Outlook(Result):
         lines += self.target_sentences()
         if asked.mission is not None:
             chance = answers["reliability"].describe()
-            lines += [
-                f"The probability of no failure in a mission of {asked.mission:g} is {chance}."
-            ]
+            span = self.forecast.data.clock.span(asked.mission)
+            lines += [f"The probability of no failure in {span} is {chance}."]
         if asked.next_failure is not None:
             low, middle, high = (self._wait(answers[f"next_failure_{k}"]) for k in _POINTS)
             lines += [
@@ -102,11 +101,9 @@ class Outlook(Result):
                 when = self._after(wait) if wait.value else "now"
             lines += [f"The expected cost is least with a release {when}."]
         if self.forecast.model != "default":
-            left = self.forecast.remaining()
-            if math.isinf(left._quantile(0.5)):
-                return [*lines, "By this model, failures never run out."]
-            none = percent(answers["none_remain"].value)
-            lines += [f"{left.describe(asked.level)} The probability that none remain is {none}."]
+            left, none = self.forecast.remaining(), answers["none_remain"].value
+            chance = f" The probability that none remain is {percent(none)}." * (none > 0)
+            lines += [left.describe(asked.level) + chance]
         return lines
 
     def to_dict(self) -> dict[str, Any]:

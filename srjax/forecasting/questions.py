@@ -67,7 +67,7 @@ def time_to_target(
     """Question C: the wait after which the probability stays at the level, up to the horizon."""
     waits = _waits(end, horizon)
     chances = target_chances(scenarios, target, end + waits)
-    never = float(scenarios.weights @ (1 - chances[-1]))
+    never = probability(scenarios, 1 - chances[-1]).value
     wait, error = _last_crossing(
         scenarios,
         waits,
@@ -86,7 +86,7 @@ def time_to_failure(scenarios: Scenarios, end: float, k: int, p: float) -> Answe
             k - 1, scenarios.log_expected(end, end + waits), scenarios.factor_shape
         )
 
-    never = 1 - float(scenarios.weights @ arrived(np.array([math.inf]))[0])
+    never = probability(scenarios, 1 - arrived(np.array([math.inf]))[0]).value
     waits = np.append(0.0, end * np.geomspace(1e-9, 1e12, 43))
     wait, error = _last_crossing(
         scenarios,
@@ -95,7 +95,7 @@ def time_to_failure(scenarios: Scenarios, end: float, k: int, p: float) -> Answe
         lambda wait: arrived(np.array([wait]))[0],
         p,
     )
-    return Answer(wait, error, never_probability=max(never, 0.0))
+    return Answer(wait, error, never_probability=never)
 
 
 def cheapest_wait(

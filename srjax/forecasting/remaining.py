@@ -12,8 +12,6 @@ from srjax.checks.comparison import Comparison, compare
 from srjax.data.observations import History
 from srjax.forecasting.curve_scenarios import log_expected
 
-_PLAUSIBLE_AIC = 10.0
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class RemainingByModel(Result):
@@ -21,17 +19,19 @@ class RemainingByModel(Result):
 
     estimates: Named[float]
     delta_aic: Named[float]
+    plausible: tuple[str, ...]
+    """The models that fit about as well as any can."""
 
     @property
     def range(self) -> tuple[float, float]:
-        """The least and the most among the models within 10 of the best AIC."""
-        close = [self.estimates[n] for n, gap in self.delta_aic.items() if gap <= _PLAUSIBLE_AIC]
+        """The least and the most among the plausible models."""
+        close = [self.estimates[name] for name in self.plausible]
         return min(close, default=math.nan), max(close, default=math.nan)
 
     def describe(self) -> str:
         """How far the models disagree, in a sentence."""
-        if not self.estimates:
-            return "No model gives an estimate of the faults remaining."
+        if not self.plausible:
+            return "No model that fits these data has an estimate of the faults remaining."
         least, most = self.range
         if least == math.inf:
             return "By every model that fits, failures never run out."
@@ -47,7 +47,9 @@ class RemainingByModel(Result):
             {"model": n, "remaining": v, "unlimited": v == math.inf, "delta_aic": self.delta_aic[n]}
             for n, v in self.estimates.items()
         ]
-        return record(least=self.range[0], most=self.range[1], models=models)
+        return record(
+            least=self.range[0], most=self.range[1], plausible=self.plausible, models=models
+        )
 
     def __str__(self) -> str:
         body: Sequence[Any] = [
@@ -66,4 +68,6 @@ def remaining_by_model(source: History | Comparison) -> RemainingByModel:
         for fit in table.converged
     }
     known = {name: value for name, value in estimates.items() if not math.isnan(value)}
-    return RemainingByModel(Named(known), Named((name, table.delta_aic[name]) for name in known))
+    gaps = Named((name, table.delta_aic[name]) for name in known)
+    plausible = tuple(fit.model.name for fit in table.plausible if fit.model.name in known)
+    return RemainingByModel(Named(known), gaps, plausible)

@@ -1,5 +1,7 @@
 """Models by name."""
 
+import functools
+
 from srjax.base.errors import DataError, unknown_name
 from srjax.models.catalogue import (
     classical,
@@ -10,6 +12,7 @@ from srjax.models.catalogue import (
 )
 from srjax.models.growth import nhpp
 from srjax.models.model import Model
+from srjax.models.validation import validate
 
 DEFAULT_GROWTH_MODELS = (
     "goel-okumoto",
@@ -60,9 +63,9 @@ def names(kind: str | None = None) -> tuple[str, ...]:
 
 
 def get(model: str | Model) -> Model:
-    """A built-in model by its name. A model is returned as it is."""
+    """A built-in model by its name. A model of your own is checked, and returned as it is."""
     if isinstance(model, Model):
-        return model
+        return model if model.is_built_in else _validated(model)
     if not isinstance(model, str):
         raise DataError(f"Expected a model or its name, not {type(model).__name__}.")
     name = model.strip().lower().replace("_", "-")
@@ -70,3 +73,9 @@ def get(model: str | Model) -> Model:
     if found is None:
         raise unknown_name("model", model, (*_MODELS, *_ALIASES))
     return found
+
+
+@functools.lru_cache(maxsize=256)
+def _validated(model: Model) -> Model:
+    validate(model)
+    return model

@@ -33,6 +33,8 @@ def ranking(comparison: Comparison, remaining: RemainingByModel | None = None) -
         "Best first. Models within about 2 of the best AIC fit equally well; beyond 10, they fit "
         "clearly worse. The largest gap between model and data is a share of all failures."
     )
+    if not comparison.plausible:
+        caption += " None of these fits well: a model with no finite maximum comes far closer."
     return [Table(header, rows, caption)] if rows else []
 
 

@@ -83,7 +83,7 @@ class HistoryAnalysis(Analysis):
         )
 
     def __str__(self) -> str:
-        best = ", ".join(fit.model.name for fit in self.comparison.converged[:3])
+        best = ", ".join(fit.model.name for fit in self.comparison.plausible[:3])
         lines = [f"{headline(self.trend, self.forecast.data)}."]
         lines += answer_sentences(self._outlook, self.backtest)
         lines += [f"Best curves by AIC: {best}. " * bool(best) + self.remaining.describe()]

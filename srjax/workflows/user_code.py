@@ -20,7 +20,7 @@ def find_model(name: str, folder: Path) -> Model:
     found = find_object(name, folder)
     if not isinstance(found, Model):
         raise DataError(f"{name} is a {type(found).__name__}, not a LifetimeModel or GrowthModel.")
-    return found
+    return registry.get(found)
 
 
 def find_object(path: str, folder: Path) -> Any:

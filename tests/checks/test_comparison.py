@@ -32,3 +32,12 @@ def test_negative_lifetimes_fail_only_the_positive_models():
 def test_lifetime_and_growth_models_are_never_ranked_together():
     with pytest.raises(srjax.DataError, match="cannot be ranked together"):
         srjax.compare(srjax.datasets.load("xie"), ["weibull", "nhpp-weibull"])
+
+
+def test_a_poor_fit_is_not_plausible_just_because_the_good_ones_have_no_maximum():
+    data = srjax.FailureCounts(range(1, 9), [25, 0, 0, 0, 0, 0, 0, 0])
+    result = srjax.analyze(data, ["goel-okumoto", "constant-rate"])
+    assert [fit.model.name for fit in result.comparison.converged] == ["constant-rate"]
+    assert result.comparison.plausible == ()
+    assert "No model that fits" in str(result)
+    assert "last two thirds" in str(result)

@@ -107,11 +107,19 @@ def test_sample_saves_what_forecast_can_use(srjax, papers):
         ("--target-intensity 0.002", 1),
         ("--target-intensity 0.2 --until 900 --at-most 0", 1),
         ("--until 900 --at-most 30", 0),
+        ("--until 738.68 --at-most 0", 2),
         ("", 2),
     ],
 )
 def test_the_gate(srjax, options, status):
     assert srjax(f"forecast xie --gate {options}")[0] == status
+
+
+def test_a_crash_is_not_taken_for_a_failed_gate(srjax, monkeypatch):
+    monkeypatch.setattr("srjax.forecast", lambda *_, **__: 1 / 0, raising=False)
+    status, _, err = srjax("forecast xie --gate --at-most 3")
+    assert status == 3
+    assert "ZeroDivisionError" in err
 
 
 def test_backtest_scores_each_forecaster(srjax, tmp_path):

@@ -109,6 +109,8 @@ def test_what_may_never_happen_says_so():
     assert float(wait) == math.inf
     assert wait.never_probability == pytest.approx(stats.gamma(50, scale=0.01).sf(0.5))
     assert srjax.forecast(steady).remaining().quantile(0.5).never
+    assert "never run out" in str(srjax.forecast(steady).remaining())
+    assert "looking as far as" in str(wait)
 
 
 def test_an_intensity_that_rises_first_must_fall_again():

@@ -40,7 +40,12 @@ class Table:
 
     def __post_init__(self) -> None:
         if not self.row_numbers or not self.columns:
-            raise DataError("There is a header but no rows." if self.header else "It is empty.")
+            hint = (
+                "For testing with no failures, write the header end,count and a row such as 100,0."
+            )
+            raise DataError(
+                f"There is a header but no rows. {hint}" if self.header else "It is empty."
+            )
         self.kept = np.arange(len(self.row_numbers))
 
     def __len__(self) -> int:

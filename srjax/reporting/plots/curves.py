@@ -43,10 +43,9 @@ def family(
         label = ", ".join(f"{n} {v:g}" for n, v in one.items() if values[n].size > 1)
         heights = chosen.evaluate(curve, x, **one)
         ax.plot(x, heights, label=label or chosen.name, **look)
-        tops.append(
-            np.max(heights[_POINTS // 10 :], where=np.isfinite(heights[_POINTS // 10 :]), initial=0)
-        )
-    if not curve.startswith("log_") and curve != "quantile" and max(tops) > 0:
+        has_pole = not np.isfinite(heights[0])
+        tops.append(np.nanmax(heights[_POINTS // 10 * has_pole :]))
+    if not curve.startswith("log_") and curve != "quantile" and 0 < max(tops) < np.inf:
         # A pole at 0 or one soaring curve would flatten all the others.
         ax.set_ylim(0, 1.15 * min(max(tops), 10 * float(np.median(tops)) or np.inf))
     held = ", ".join(f"{name} {v[0]:g}" for name, v in values.items() if v.size == 1)
