@@ -216,6 +216,7 @@ def test_fit_many_is_fit_on_each():
 
 def test_histories_of_every_length_share_a_few_programs(caplog):
     model = srjax.models.nhpp(srjax.models.get("exponential"), "not-yet-compiled")
+    srjax.models.get(model)  # the check of a new model compiles a program of its own
     times = np.sort(np.random.default_rng(0).exponential(size=500))
     with jax.log_compiles():
         for length in range(10, 501):
