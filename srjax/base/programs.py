@@ -31,6 +31,7 @@ _EFFORTS: dict[str, dict[str, Any]] = {
     # Only the newer emitters take exponentials as vectors.
     "most": {"xla_cpu_use_fusion_emitters": True} if _IS_OLD_JAX else {},
 }
+THREADS = min(os.cpu_count() or 1, 8)
 _CONTAINERS = (tuple, list, dict)
 _is_one_answer = False
 
@@ -170,17 +171,22 @@ def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list
     pending = list(items)
     if len(pending) < 2:
         return [work(item) for item in pending]
-    device = jax.config.jax_default_device  # type: ignore[attr-defined]
-
-    def on_callers_device(item: _Item) -> _Output:
-        with jax.default_device(device):
-            return work(item)
-
-    pool = ThreadPoolExecutor(min(len(pending), os.cpu_count() or 1, 8))
+    pool = ThreadPoolExecutor(min(len(pending), THREADS))
     try:
-        return list(pool.map(on_callers_device, pending))
+        return list(pool.map(on_this_device(work), pending))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def on_this_device(work: Callable[..., _Output]) -> Callable[..., _Output]:
+    """Let work in another thread use the device that this thread has chosen."""
+    device = jax.config.jax_default_device  # type: ignore[attr-defined]
+
+    def with_device(*arguments: Any) -> _Output:
+        with jax.default_device(device):
+            return work(*arguments)
+
+    return with_device
 
 
 def together(first: Callable[[], _Item], second: Callable[[], _Output]) -> tuple[_Item, _Output]:

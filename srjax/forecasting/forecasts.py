@@ -326,8 +326,7 @@ class FailureCount(Result):
 
     def interval(self, level: float = 0.9) -> tuple[float, float]:
         """The equal-tailed prediction interval."""
-        tail = (1 - check_level(level)) / 2
-        return self._quantile(tail), self._quantile(1 - tail)
+        return self.mixture.interval((1 - check_level(level)) / 2)
 
     def to_dict(self, level: float = 0.9) -> dict[str, Any]:
         tail = (1 - check_level(level)) / 2
@@ -345,12 +344,12 @@ class FailureCount(Result):
     def describe(self, level: float = 0.9) -> str:
         """The median and the interval, in a sentence."""
         clock, (low, high) = self._forecast.data.clock, self.interval(level)
-        if math.isinf(self._quantile(0.5)):
+        if math.isinf(median := self.mixture.quantile(0.5)):
             return "By this model, failures more likely than not never run out."
         period = f"from {clock.label(self.start)} to {clock.label(self.until, 6)}"
         return (
             f"Failures {period if self.until < math.inf else 'still to come'}: "
-            f"about {self._quantile(0.5):,.0f}, and with {100 * level:.4g}% probability "
+            f"about {median:,.0f}, and with {100 * level:.4g}% probability "
             f"{low:,.0f} {'or more' if math.isinf(high) else f'to {high:,.0f}'}."
         )
 
@@ -365,9 +364,6 @@ class FailureCount(Result):
     @cached_property
     def mixture(self) -> CountMixture:
         return CountMixture.of(self._forecast._scenarios, self._log_means)
-
-    def _quantile(self, p: float) -> float:
-        return self.mixture.quantile(p)
 
     def _probability(self, event: Callable[[Callable[[float], Floats]], Floats]) -> Answer:
         values = event(self.mixture.cdfs)

@@ -1,5 +1,7 @@
 """What the default forecaster's paths must do, on awkward histories and on known processes."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -61,7 +63,7 @@ def test_paths_are_coherent(history):
     assert np.all(np.isfinite(paths.log_intensity(times[:-1])))
     assert not np.isnan(paths.log_intensity(times[-1:])).any()
     assert paths.weights.sum() == pytest.approx(1)
-    assert paths.mixture.shares.sum() == pytest.approx(1)
+    assert paths.source.mixture.shares.sum() == pytest.approx(1)
     assert np.all(paths.clustering >= 0)
 
 
@@ -158,6 +160,21 @@ def test_many_forecasts_are_each_historys_own():
         srjax.forecast_many([histories[0], srjax.Lifetimes([1, 2])])
     with pytest.raises(srjax.DataError, match="list of histories"):
         srjax.forecast_many(histories[0])
+
+
+@pytest.mark.parametrize("order", [range(36), range(35, -1, -5)])
+def test_drawing_early_and_only_near_changes_no_path(order):
+    histories = 3 * list(AWKWARD.values())
+    many = srjax.forecast_many(histories, seed=5)
+    for reach in (1.1, 1.25, 3, 1.01):
+        for i in order:
+            alone = srjax.forecast(histories[i], seed=5)
+            found, expected = (
+                ahead.failures(reach * histories[i].end).mixture for ahead in (many[i], alone)
+            )
+            np.testing.assert_allclose(found.means, expected.means, rtol=1e-6, atol=1e-300)
+            np.testing.assert_allclose(found.excess, expected.excess, rtol=1e-6)
+    assert pickle.loads(pickle.dumps(many[0])).to_dict() == many[0].to_dict()
 
 
 def test_a_clean_curve_reaches_a_target_at_about_the_right_time():

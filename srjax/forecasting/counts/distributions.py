@@ -6,6 +6,7 @@ With no excess it is Poisson.
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -26,8 +27,13 @@ _NEARLY_GAMMA = 1e9
 _NEXT_TO_NOTHING = 1e-100
 """A mean below this is as good as 0, and dividing by it could overflow."""
 
-_Sum = tuple[Array, Array, Array]
-"""A count, and in each scenario its mass and its CDF."""
+
+class _Sum(NamedTuple):
+    """The last count added, and in each scenario its mass and its CDF."""
+
+    last: Array
+    masses: Array
+    cdfs: Array
 
 
 def count_cdfs(count: float, means: Floats, excess: Floats) -> Floats:
@@ -38,12 +44,15 @@ def count_cdfs(count: float, means: Floats, excess: Floats) -> Floats:
     return elementwise(method, (), math.floor(count), means, excess)
 
 
-def small_quantile(p: float, means: Floats, excess: Floats, weights: Floats) -> float:
-    """The first count at which a mixture's CDF reaches p, or `MOST_SUMMED` + 1 if it is larger."""
+def small_quantiles(
+    ps: tuple[float, float], means: Floats, excess: Floats, weights: Floats
+) -> list[float]:
+    """The first counts at which a mixture's CDF reaches a lower and a higher probability, or
+    `MOST_SUMMED` + 1 for one that is larger."""
     columns = np.zeros((3, padded_size(means.size, 4096)))
     for column, values in zip(columns, (means, excess, weights), strict=True):
         column[: means.size] = values
-    return float(_small_quantile(p, columns))
+    return list(map(float, _small_quantiles(np.array(ps), columns)))
 
 
 def gamma_cdfs(shape: float, values: Floats) -> Floats:
@@ -54,28 +63,33 @@ def gamma_cdfs(shape: float, values: Floats) -> Floats:
 @program()
 def _summed_cdfs(inputs: Array) -> Array:
     counts, means, excess = inputs
-    return jnp.minimum(_add_masses(means, excess, lambda so_far: so_far[0] < counts[0])[2], 1)
+    at_zero, add = _running_sum(means, excess)
+    return jnp.minimum(jax.lax.while_loop(lambda s: s.last < counts[0], add, at_zero).cdfs, 1)
 
 
 @program()
-def _small_quantile(p: Array, columns: Array) -> Array:
+def _small_quantiles(ps: Array, columns: Array) -> Array:
     means, excess, weights = columns
+    at_zero, add = _running_sum(means, excess)
 
-    def falls_short(so_far: _Sum) -> Array:
-        return (jnp.dot(so_far[2], weights) < p) & (so_far[0] <= MOST_SUMMED)
+    def go_on_to(so_far: _Sum, p: Array) -> tuple[_Sum, Array]:
+        reached = jax.lax.while_loop(
+            lambda s: (jnp.dot(s.cdfs, weights) < p) & (s.last <= MOST_SUMMED), add, so_far
+        )
+        return reached, reached.last
 
-    return _add_masses(means, excess, falls_short)[0]
+    return jax.lax.scan(go_on_to, at_zero, ps)[1]
 
 
-def _add_masses(means: Array, excess: Array, goes_on: Callable[[_Sum], Array]) -> _Sum:
+def _running_sum(means: Array, excess: Array) -> tuple[_Sum, Callable[[_Sum], _Sum]]:
+    """The sum up to a count of 0, and the step that adds the next count's masses."""
     first, base, growth = jax.vmap(_recursion)(means, excess)
 
     def add(so_far: _Sum) -> _Sum:
-        count, masses, cdfs = so_far
-        masses = masses * (base + growth * count) * (1 / (count + 1))
-        return count + 1, masses, cdfs + masses
+        masses = so_far.masses * (base + growth * so_far.last) * (1 / (so_far.last + 1))
+        return _Sum(so_far.last + 1, masses, so_far.cdfs + masses)
 
-    return jax.lax.while_loop(goes_on, add, (jnp.zeros(()), first, first))
+    return _Sum(jnp.zeros(()), first, first), add
 
 
 def _recursion(mean: Array, excess: Array) -> tuple[Array, Array, Array]:

@@ -12,7 +12,7 @@ from srjax.forecasting.counts.distributions import (
     MOST_SUMMED,
     count_cdfs,
     gamma_cdfs,
-    small_quantile,
+    small_quantiles,
 )
 from srjax.forecasting.scenarios import KNOWN_COUNTS, Scenarios
 
@@ -44,8 +44,16 @@ class CountMixture:
 
     def quantile(self, p: float) -> float:
         """The smallest count whose CDF reaches p, or inf if none does."""
-        count = small_quantile(p - 1e-12, self.means, self.excess, self.weights)
+        count, _ = self._small_quantiles(p, p)
         return count if count <= MOST_SUMMED else self._large_quantile(p)
+
+    def interval(self, tail: float) -> tuple[float, float]:
+        """The quantiles that leave this much probability on either side, found in one pass."""
+        low, high = self._small_quantiles(tail, 1 - tail)
+        return (
+            low if low <= MOST_SUMMED else self._large_quantile(tail),
+            high if high <= MOST_SUMMED else self._large_quantile(1 - tail),
+        )
 
     def log_mass(self, count: float) -> float:
         """The log probability of exactly this count, which keeps its size far out in a tail."""
@@ -64,6 +72,10 @@ class CountMixture:
         means, excess = self.means[spread], self.excess[spread]
         tails[spread] = special.betainc(count + 1, means / excess, excess / (1 + excess))
         return float(self.weights @ tails)
+
+    def _small_quantiles(self, lower: float, upper: float) -> list[float]:
+        ps = lower - 1e-12, upper - 1e-12
+        return small_quantiles(ps, self.means, self.excess, self.weights)
 
     def _large_quantile(self, p: float) -> float:
         def reaches(count: float) -> bool:
@@ -95,6 +107,9 @@ class _DrawnCounts(CountMixture):
 
     def quantile(self, p: float) -> float:
         return weighted_quantile(self.means, self.weights, p)
+
+    def interval(self, tail: float) -> tuple[float, float]:
+        return self.quantile(tail), self.quantile(1 - tail)
 
     def log_mass(self, count: float) -> float:
         mass = float(self.weights @ (self.means == count))

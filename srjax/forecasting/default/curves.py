@@ -145,7 +145,7 @@ def curve_levels(summary: Summary, posterior: CurvePosterior, ahead: Floats) -> 
 def _log_likelihood(curve: _Curve, points: Array, edges: Floats, counts: Floats) -> Array:
     """At each node, the log probability that each failure falls in the bin where it did."""
     model, params = _model(curve, points)
-    masses = model.log_between(jnp.broadcast_to(edges[:, None], (edges.size, NODES)), params)
+    masses = model.log_between(jnp.asarray(edges)[:, None], params)
     shares = masses - model.unchecked_log_mean(jnp.ones(NODES), params)
     return jnp.dot(counts, jnp.where(counts[:, None] > 0, shares, 0.0))
 

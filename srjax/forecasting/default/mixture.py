@@ -1,14 +1,14 @@
 """A history's mixture of regimes and curves, and paths drawn from it."""
 
 import functools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from srjax.base.arrays import Floats
+from srjax.base.arrays import Floats, read_only
 from srjax.base.programs import always, own_settings, program
 from srjax.forecasting.default import rules
 from srjax.forecasting.default.curves import CurvePosterior, curve_levels, fit_curves, total_shape
@@ -48,8 +48,7 @@ def _is_batch(_: Network, summaries: Summary) -> bool:
 def find_mixtures(networks: Network, summaries: Summary) -> Mixture:
     """The mixture of each of a batch of histories."""
 
-    def one_history(summary: Summary) -> Mixture:
-        posterior = fit_curves(summary)
+    def one_history(summary: Summary, posterior: CurvePosterior) -> Mixture:
         inputs = network_inputs(summary, posterior)
         log_shares, regimes = jax.vmap(apply_network, (0, None))(networks, inputs)
         log_shares = rules.trusting_close_curves(log_shares, summary, posterior)
@@ -58,16 +57,16 @@ def find_mixtures(networks: Network, summaries: Summary) -> Mixture:
         pooled = jax.tree.map(lambda field: field.reshape(-1, *field.shape[2:]), regimes)
         return Mixture(jnp.append(shares[:, :-1], shares[:, -1].sum()), pooled, posterior)
 
-    return jax.vmap(one_history)(summaries)
+    # In a vmap, each search for the curves would go on as long as the longest.
+    return jax.vmap(one_history)(summaries, jax.lax.map(fit_curves, summaries))
 
 
 def draw_paths(summary: Summary, mixture: Mixture, seed: int, knots: int) -> tuple[Floats, Floats]:
     """The log failures per span at the first knots, indexed [knot, path], and each path's
     clustering. Drawing more knots leaves the first ones as they were."""
-    shape, holding = total_shape(summary), rules.holding_knot(summary)
-    totals = np.random.default_rng([seed, 2]).standard_gamma(shape, PATHS) / shape
+    holding, log_totals = rules.holding_knot(summary), _log_totals(seed, total_shape(summary))
     wanted = np.append(np.arange(knots), holding)
-    drawn, clustering, falling = _draw(summary, mixture, _luck(seed), np.log(totals), wanted)
+    drawn, clustering, falling = _draw(summary, mixture, _luck(seed), log_totals, wanted)
     levels = rules.without_unseen_fall(drawn[:-1], drawn[-1], holding, falling)
     return levels + (summary.log_recent_rate - rules.rebound(levels, summary))[:, None], clustering
 
@@ -81,18 +80,20 @@ def _luck(seed: int) -> _Luck:
     return on_device
 
 
-def _highest_so_far(courses: Array) -> Array:
-    def step(highest: Array, level: Array) -> tuple[Array, Array]:
-        return (jnp.maximum(highest, level),) * 2
-
-    return jnp.asarray(jax.lax.scan(step, courses[:, 0], courses.T)[1]).T
-
-
-def _is_near(*arguments: Any) -> bool:
-    return len(arguments[-1]) < KNOTS.size
+@functools.lru_cache(maxsize=64)
+def _log_totals(seed: int, shape: float) -> Floats:
+    """Each path's total over the mean total. Histories with equally many failures share them."""
+    totals = np.random.default_rng([seed, 2]).standard_gamma(shape, PATHS)
+    return read_only(np.log(totals / shape))
 
 
-@program(is_brief=always, is_hot=_is_near)
+def held_at_peak(courses: Array, knots: Array) -> Array:
+    """The highest level so far, of courses that are indexed [knot, node] and have one peak."""
+    is_past = (knots > 0)[:, None] & (courses[knots] <= courses[knots - 1])
+    return jnp.where(is_past, courses.max(axis=0), courses[knots])
+
+
+@program(is_brief=always)
 def _draw(
     summary: Summary, mixture: Mixture, luck: _Luck, log_totals: Array, knots: Array
 ) -> tuple[Array, Array, Array]:
@@ -104,19 +105,13 @@ def _draw(
 
     regime = jax.tree.map(lambda field: field[jnp.where(is_curve, 0, part)], mixture.regimes)
     learned = jnp.minimum(knots, LEARNED.size - 1)
-    rough = jax.vmap(regime_path, (0, 0, None))(regime, luck.noise, learned)
-    # Fused with what follows, these would be worked out one number at a time.
-    rough = jax.lax.optimization_barrier(rough)
+    rough = jax.vmap(regime_path, (0, 0, None), 1)(regime, luck.noise, learned)
 
-    nodes = curve_levels(summary, mixture.curves, KNOTS)
+    nodes = curve_levels(summary, mixture.curves, KNOTS).T
     node = jnp.where(is_curve, part - of_regimes.size, 0)
-    stays = (nodes[:, 1] > nodes[:, 0])[node] & (luck.turns < _NEVER_TURNS)
-    courses = jnp.vstack([nodes, _highest_so_far(nodes)])[:, knots]
-    smooth = courses[node + stays * len(nodes)] + log_totals[:, None]
+    stays = (nodes[1] > nodes[0])[node] & (luck.turns < _NEVER_TURNS)
+    courses = jnp.hstack([nodes[knots], held_at_peak(nodes, knots)])
+    smooth = courses[:, node + stays * of_nodes.size] + log_totals
 
-    levels = jnp.where(is_curve[:, None], smooth, rough).T
-    return (
-        levels,
-        jnp.where(is_curve, 0.0, regime.clustering),
-        of_nodes @ (nodes[:, 1] < nodes[:, 0]),
-    )
+    levels = jnp.where(is_curve, smooth, rough)
+    return levels, jnp.where(is_curve, 0.0, regime.clustering), of_nodes @ (nodes[1] < nodes[0])

@@ -8,13 +8,14 @@ from operator import itemgetter
 import jax
 import numpy as np
 
-from srjax.base.arrays import Floats, read_only
+from srjax.base.arrays import Floats
 from srjax.base.programs import in_threads, program
 from srjax.data.observations import History
 from srjax.forecasting.default import knots
-from srjax.forecasting.default.mixture import PATHS, Mixture, draw_paths, find_mixtures
+from srjax.forecasting.default.drawing import DRAWN_EARLY, Source, drawn
+from srjax.forecasting.default.mixture import PATHS, find_mixtures
 from srjax.forecasting.default.network import Network, shipped_networks
-from srjax.forecasting.default.summary import Summary, summarize
+from srjax.forecasting.default.summary import summarize
 
 REACH = 10.0
 """How far release questions search after the end of observation, in lengths of the history."""
@@ -24,18 +25,13 @@ _FEW_TIMES, _MANY_TIMES = 2, 64
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Paths:
-    """Independent, equally likely futures. It meets the `Scenarios` protocol.
-
-    They are drawn when asked for, so that thousands of forecasts take little memory.
-    """
+    """Independent, equally likely futures. It meets the `Scenarios` protocol."""
 
     end: float
     span: float
-    summary: Summary
-    mixture: Mixture
-    seed: int
-    is_one_of_many: bool = False
-    """It is then worth a further program to draw only the near future, where that will do."""
+    source: Source
+    following: Sequence[Source]
+    """Those of the next few histories, where many were forecast together."""
     factor_shape: float = np.inf
 
     @property
@@ -46,7 +42,7 @@ class Paths:
     @property
     def clustering(self) -> Floats:
         """In each path, a count's variance over its mean, less 1."""
-        return self._up_to(np.zeros(1))[1]
+        return drawn(self.source, 0.0)[1]
 
     @property
     def horizon(self) -> float:
@@ -56,22 +52,21 @@ class Paths:
     def log_intensity(self, at: Floats) -> Floats:
         """The log mean failure intensity, indexed [time, path]."""
         ahead = self._ahead(at)
-        per_span = _in_blocks(functools.partial(_log_intensity, self._up_to(ahead)[0]), ahead)
+        per_span = _in_blocks(functools.partial(_log_intensity, self._up_to(ahead)), ahead)
         return np.asarray(per_span - np.log(self.span))
 
     def log_expected(self, start: float, until: Floats) -> Floats:
         """The log mean number of failures in (start, until], indexed [time, path]."""
         first = self._ahead(np.array(start))
         ahead = np.maximum(self._ahead(until), first)
-        return _in_blocks(functools.partial(_log_expected, self._up_to(ahead)[0], first), ahead)
+        return _in_blocks(functools.partial(_log_expected, self._up_to(ahead), first), ahead)
 
     def mcse(self, values: Floats) -> float:
         """The Monte Carlo error of the mean of one value for each path."""
         return float(np.std(values, ddof=1) / np.sqrt(np.size(values)))
 
-    def _up_to(self, ahead: Floats) -> tuple[Floats, Floats]:
-        is_near = self.is_one_of_many and (ahead < knots.KNOTS[knots.NEAR - 1]).all()
-        return _drawn(self, knots.NEAR if is_near else knots.KNOTS.size)
+    def _up_to(self, ahead: Floats) -> Floats:
+        return drawn(self.source, ahead.max(initial=0), self.following)[0]
 
     def _ahead(self, times: Floats) -> Floats:
         return np.asarray(np.maximum(np.asarray(times, dtype=float) - self.end, 0) / self.span)
@@ -85,36 +80,27 @@ def default_scenarios(
     # A few histories go one at a time: a second size of batch would take longer to compile.
     size = _BATCH if len(histories) > 2 * _BATCH else 1
 
-    def one_batch(first: int) -> list[Paths]:
-        batch = histories[first : first + size]
-        summaries, spans = zip(*map(summarize, batch), strict=True)
-        padded = summaries + summaries[-1:] * (size - len(batch))
+    def one_batch(first: int) -> list[tuple[Source, float]]:
+        summaries, spans = zip(*map(summarize, histories[first : first + size]), strict=True)
+        padded = summaries + summaries[-1:] * (size - len(summaries))
         mixtures = find_mixtures(chosen, jax.tree.map(lambda *rows: np.stack(rows), *padded))
         return [
-            Paths(
-                one.end,
-                spans[i],
-                summaries[i],
-                jax.tree.map(itemgetter(i), mixtures),
-                seed,
-                size > 1,
-            )
-            for i, one in enumerate(batch)
+            (Source(summary, jax.tree.map(itemgetter(i), mixtures), seed, size > 1), spans[i])
+            for i, summary in enumerate(summaries)
         ]
 
-    batches = in_threads(one_batch, range(0, len(histories), size))
-    return [paths for batch in batches for paths in batch]
-
-
-@functools.lru_cache(maxsize=16)
-def _drawn(paths: Paths, knots: int) -> tuple[Floats, Floats]:
-    """The log failures per span, indexed [knot, path], and each path's clustering."""
-    levels, clustering = draw_paths(paths.summary, paths.mixture, paths.seed, knots)
-    return read_only(levels), read_only(clustering)
+    found = [
+        pair for batch in in_threads(one_batch, range(0, len(histories), size)) for pair in batch
+    ]
+    sources = [source for source, _ in found]
+    return [
+        Paths(histories[i].end, span, source, sources[i + 1 : i + 1 + DRAWN_EARLY])
+        for i, (source, span) in enumerate(found)
+    ]
 
 
 _log_intensity = program()(knots.log_intensity)
-_log_expected = program(is_hot=lambda levels, *_: len(levels) == knots.NEAR)(knots.log_expected)
+_log_expected = program(is_hot=lambda levels, *_: len(levels) in knots.NEAR)(knots.log_expected)
 
 
 def _in_blocks(evaluate: Callable[[Floats], Floats], times: Floats) -> Floats:

@@ -75,8 +75,8 @@ def summarize(history: History) -> tuple[Summary, float]:
         *(_roughness(history, reach * span, bins) for reach, bins in _VIEWS),
     ]
     edges, counts = bin_history(history, BINS)
-    spare = (0, BINS - counts.size)
-    edges, counts = np.pad(edges, spare, constant_values=1.0), np.pad(counts, spare)
+    spare = np.zeros(BINS - counts.size)
+    edges, counts = np.concatenate([edges, spare + 1]), np.concatenate([counts, spare])
     lengths = np.array(length), np.array(full / span)
     return Summary(np.concatenate(features), edges, counts, log_rate, *lengths), span
 

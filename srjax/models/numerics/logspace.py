@@ -38,7 +38,10 @@ def _log1mexp_slope(x: Array, value: Array) -> Array:
 def log1mexp(x: Array) -> Array:
     """log(1 - exp(x)) for x <= 0."""
     x = jnp.minimum(x, 0.0)
-    return jnp.where(x > -LOG_2, jnp.log(-jnp.expm1(x)), jnp.log1p(-jnp.exp(x)))
+    is_near, share = x > -LOG_2, jnp.exp(x)
+    rest = jnp.where(is_near, -jnp.expm1(x), 1 - share)
+    # Putting back what `1 - share` rounded away spares a second logarithm, the dearest step.
+    return jnp.log(rest) + jnp.where(is_near, 0.0, ((1 - rest) - share) / rest)
 
 
 def log_difference(larger: Array, smaller: Array) -> Array:
