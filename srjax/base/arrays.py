@@ -18,6 +18,13 @@ def read_only(array: _Array) -> _Array:
     return array
 
 
+def aligned_table(rows: int, columns: int) -> Floats:
+    """An empty table that starts on a 64-byte boundary, where JAX reads it without a copy."""
+    spare = np.empty(rows * columns + 7)
+    first = -spare.ctypes.data % 64 // spare.itemsize
+    return spare[first : first + rows * columns].reshape(rows, columns)
+
+
 def log_or_minus_inf(values: Floats) -> Floats:
     """The log of values that may rightly be 0."""
     with np.errstate(divide="ignore"):

@@ -3,6 +3,7 @@
 import functools
 import os
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,8 @@ _Item = TypeVar("_Item")
 _Output = TypeVar("_Output")
 _Test = Callable[..., bool]
 _IS_OLD_JAX = jax.__version_info__ < (0, 11)
+_HAS_KERNELS = jax.__version_info__ < (0, 13)
+"""Asking for one kernel is undocumented, so versions that have not been tried are not asked."""
 _OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}
 if _IS_OLD_JAX:
     # On programs as small as ours, its older emitters compile twice as fast. And large sums
@@ -98,14 +101,20 @@ def program(
             return jax.jit(traced, static_argnums=range(statics), compiler_options=options)
 
         def run(*arguments: Any) -> Any:
-            as_kernel = bool(is_small and _IS_OLD_JAX and is_small(*arguments) and is_on_cpu())
+            as_kernel = bool(is_small and _HAS_KERNELS and is_small(*arguments) and is_on_cpu())
             effort = "most" if is_hot and is_hot(*arguments) else "usual"
+            ends_soon = bool(is_brief and is_brief(*arguments))
             if cache.store is None:
-                return jitted(as_kernel, effort)(*arguments)
-            if _is_one_answer and is_brief and is_brief(*arguments):
-                effort = "least"
-            fixed, inputs = arguments[:statics], arguments[statics:]
-            return cache.store.run(f"{name} {effort}", jitted(as_kernel, effort), fixed, inputs)
+                result = jitted(as_kernel, effort)(*arguments)
+            else:
+                effort = "least" if _is_one_answer and ends_soon else effort
+                fixed, inputs = arguments[:statics], arguments[statics:]
+                result = cache.store.run(
+                    f"{name} {effort}", jitted(as_kernel, effort), fixed, inputs
+                )
+            if as_kernel and ends_soon and isinstance(result, jax.Array):
+                _stay_awake_for(result)
+            return result
 
         @functools.wraps(function)
         def call(*arguments: Any) -> Any:
@@ -125,9 +134,16 @@ def program(
     return decorate
 
 
+def _stay_awake_for(result: Any) -> None:
+    """JAX computes in another thread. To sleep and be woken takes longer than a small fit."""
+    deadline = time.perf_counter() + 60e-6
+    while not result.is_ready() and time.perf_counter() < deadline:
+        pass
+
+
 def _as_one_kernel(function: Callable[..., Any], statics: int) -> Callable[..., Any]:
-    """On a CPU, JAX 0.10 schedules each operation of a loop by itself, which for a few hundred
-    numbers takes several times as long as the arithmetic. Later versions join them unasked."""
+    """On a CPU, XLA schedules operations one by one, which for a few hundred numbers takes
+    several times as long as the arithmetic."""
 
     def marked(*arguments: Any) -> Any:
         shapes: list[Any] = []

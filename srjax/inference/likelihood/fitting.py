@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from srjax.base.arrays import Floats, Ints, read_only
+from srjax.base.arrays import Floats, Ints, aligned_table, read_only
 from srjax.base.errors import DataError, warn
 from srjax.base.programs import batch_width, padded_size
 from srjax.data.observations import Data, FailureCounts, FailureTimes, Lifetimes
@@ -166,7 +166,7 @@ def _search_rows(
     if table.dtype.kind not in "fiu" or not table.size:
         raise DataError("An array for fit_many must hold numbers, a sample to a row.")
     count, size = table.shape
-    padded, sizes = np.empty((count, batch_width(size))), np.full(count, float(size))
+    padded, sizes = aligned_table(count, batch_width(size)), np.full(count, float(size))
 
     def block(part: slice) -> PaddedSample:
         padded[part, :size], padded[part, size:] = table[part], table[part, -1:]
@@ -184,10 +184,11 @@ def _search_sets(
     if (sizes := model.batch_sizes(sets)) is None:
         each = [search_one(model, model.prepare(data), fixed, optimizer) for data in sets]
         return Maximum.joined(each, np.stack)
-    lengths = np.array(sizes)
+    lengths = np.fromiter(sizes, np.int64, len(sets))
     classes = np.searchsorted(256 * 4 ** np.arange(12), lengths)
-    classes = 2 * classes + np.array([data.kind == "counts" for data in sets])
-    groups = [np.flatnonzero(classes == one) for one in np.unique(classes)]
+    if len({*map(type, sets)}) > 1:
+        classes = 2 * classes + np.array([data.kind == "counts" for data in sets])
+    groups = [np.flatnonzero(classes == one) for one in np.flatnonzero(np.bincount(classes))]
 
     def search_group(members: Any) -> Maximum:
         group = sets if len(groups) == 1 else [sets[i] for i in members.tolist()]
