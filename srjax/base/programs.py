@@ -21,8 +21,6 @@ _Item = TypeVar("_Item")
 _Output = TypeVar("_Output")
 _Test = Callable[..., bool]
 _IS_OLD_JAX = jax.__version_info__ < (0, 11)
-_HAS_KERNELS = jax.__version_info__ < (0, 13)
-"""Asking for one kernel is undocumented, so versions that have not been tried are not asked."""
 _OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}
 if _IS_OLD_JAX:
     # On programs as small as ours, its older emitters compile twice as fast. And large sums
@@ -101,7 +99,7 @@ def program(
             return jax.jit(traced, static_argnums=range(statics), compiler_options=options)
 
         def run(*arguments: Any) -> Any:
-            as_kernel = bool(is_small and _HAS_KERNELS and is_small(*arguments) and is_on_cpu())
+            as_kernel = bool(is_small and _IS_OLD_JAX and is_small(*arguments) and is_on_cpu())
             effort = "most" if is_hot and is_hot(*arguments) else "usual"
             ends_soon = bool(is_brief and is_brief(*arguments))
             if cache.store is None:
@@ -142,8 +140,9 @@ def _stay_awake_for(result: Any) -> None:
 
 
 def _as_one_kernel(function: Callable[..., Any], statics: int) -> Callable[..., Any]:
-    """On a CPU, XLA schedules operations one by one, which for a few hundred numbers takes
-    several times as long as the arithmetic."""
+    """On a CPU, JAX 0.10 schedules each operation of a loop by itself, which for a few hundred
+    numbers takes several times as long as the arithmetic. Later versions join them unasked, and
+    0.11 fails to compile some programs if it is asked."""
 
     def marked(*arguments: Any) -> Any:
         shapes: list[Any] = []

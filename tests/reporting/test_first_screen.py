@@ -16,8 +16,8 @@ def tracker(monthly):
     """Reports spread evenly through months of 30 days, observed to the end of the last."""
     days = np.concatenate([30 * (i + np.arange(n) / n) for i, n in enumerate(monthly) if n])
     start = np.datetime64("2025-01-01T12:00")
-    created = (start + (days * 1440).astype(int)).astype(str).tolist()
-    return srjax.read({"Created": created}, end=str(start + 43_200 * len(monthly)))
+    created = (start + (days * 1440).astype("timedelta64[m]")).astype(str).tolist()
+    return srjax.read({"Created": created}, end=str(start + np.timedelta64(30 * len(monthly), "D")))
 
 
 def test_the_headline_is_about_now_and_the_trend_test_is_evidence():

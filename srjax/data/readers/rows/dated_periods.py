@@ -87,7 +87,8 @@ def _named_edges(table: Table, starts: Floats, ends: Floats) -> tuple[Floats, In
     lengths, edges = np.unique(ends - starts), np.union1d(starts, ends)
     months = edges.astype(np.int64).astype("datetime64[D]").astype("datetime64[M]")
     if lengths.max() <= 31 and (months.astype("datetime64[D]").astype(np.int64) == edges).all():
-        every = np.arange(months[0], months[-1] + 1).astype("datetime64[D]")
+        month = np.timedelta64(1, "M")
+        every = np.arange(months[0], months[-1] + month, month).astype("datetime64[D]")
         edges = every.astype(np.int64).astype(float)
         table.remarks.append("a period is a month")
     elif lengths.size == 1 and not (np.diff(edges) % lengths[0]).any():
