@@ -59,7 +59,7 @@ def lengths(longest: int) -> Work:
 def measure(prepare: Callable[[int], Work], size: int) -> tuple[float, float]:
     """Seconds once compiled, and the process's peak megabytes."""
     work = prepare(size)
-    (prepare(256) if prepare is study else work)()
+    (prepare(512) if prepare is study else work)()
     began = time.perf_counter()
     work()
     return time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

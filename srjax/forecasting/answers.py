@@ -61,7 +61,8 @@ class Answer(Result):
         """The value and its error, without the caveats."""
         if self.never and self.never_probability is not None:
             limit = f", looking as far as time {figure(self.horizon, 2)}" if self.horizon else ""
-            return f"never{limit} (probability of never: {figure(self.never_probability, 2)})"
+            chance = figure(self.never_probability, 2)
+            return f"never at the level asked for{limit} (probability of never: {chance})"
         text = figure(self.value, 4 if self.mcse else 7)
         text += f" ± {figure(self.mcse, 1)}" if self.mcse else ""
         return text + (f" ({self.date})" if self.date else "")

@@ -55,11 +55,12 @@ def periods_in(history: FailureCounts, window: float) -> int:
     if _is_monthly(history) and _SHORTEST_MONTH <= window / periods <= _LONGEST_MONTH:
         return periods
     if not math.isclose(window, periods * period, rel_tol=1e-5):
+        advice = "" if history.counts[-1] else " If --end added it, give each quiet period a row."
         fewer = max(math.floor(window / period), 1)
         raise DataError(
             f"These data are counts, and their last period is {history.clock.span(period)} long. "
             "The criterion's window must be a whole number of such periods, such as "
-            f"{fewer * period:.6g} or {(fewer + 1) * period:.6g}; got {window:g}."
+            f"{fewer * period:.6g} or {(fewer + 1) * period:.6g}; got {window:g}.{advice}"
         )
     return periods
 

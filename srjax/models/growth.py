@@ -190,39 +190,39 @@ class FiniteGrowthModel(GrowthModel):
         parameters = (total, *lifetime.parameters)
         CurveModel.__init__(self, name, parameters, lifetime.start_rule, formula, unimodal)
         self.multiplier = total.name
-        self._lifetime = lifetime
+        self.lifetime = lifetime
 
     def _split(self, params: Params) -> tuple[Array, Params]:
         """The log of the factor before the lifetime's probabilities, and its parameters."""
-        own = {name: params[name] for name in self._lifetime.names}
+        own = {name: params[name] for name in self.lifetime.names}
         log_total = jnp.log(params[TOTAL.name])
-        if self._lifetime.whole_line:
-            log_total -= self._lifetime.formulas.log_survival(jnp.zeros_like(log_total), **own)
+        if self.lifetime.whole_line:
+            log_total -= self.lifetime.formulas.log_survival(jnp.zeros_like(log_total), **own)
         return log_total, own
 
     def log_intensity(self, t: ArrayLike, /, **params: ArrayLike) -> Array:
         t, arrays = self._inputs(t, params)
         factor, own = self._split(arrays)
-        values = jnp.where(t < 0, -jnp.inf, factor + self._lifetime.log_pdf(t, **own))
+        values = jnp.where(t < 0, -jnp.inf, factor + self.lifetime.log_pdf(t, **own))
         return self._valid(values, arrays)
 
     def unchecked_log_mean(self, t: Array, params: Params) -> Array:
-        if self._lifetime.whole_line:
+        if self.lifetime.whole_line:
             return self.log_between(jnp.stack([jnp.zeros_like(t), jnp.maximum(t, 0)]), params)[0]
         factor, own = self._split(params)
-        return factor + self._lifetime.log_cdf(t, **own)
+        return factor + self.lifetime.log_cdf(t, **own)
 
     def unchecked_log_intensity(self, t: Array, params: Params) -> Array:
         factor, own = self._split(params)
-        return factor + self._lifetime.formulas.log_pdf(t, **own)
+        return factor + self.lifetime.formulas.log_pdf(t, **own)
 
     def log_between(self, edges: Array, params: Params) -> Array:
         factor, own = self._split(params)
-        return factor + self._lifetime.log_between(edges, own)
+        return factor + self.lifetime.log_between(edges, own)
 
     def condense(self, arrays: Padded) -> Padded | Condensed:
-        if self._lifetime.sum_of_log_pdfs and isinstance(arrays, PaddedTimes):
-            summed = self._lifetime.sum_of_log_pdfs(arrays.times, real_rows(arrays))
+        if self.lifetime.sum_of_log_pdfs and isinstance(arrays, PaddedTimes):
+            summed = self.lifetime.sum_of_log_pdfs(arrays.times, real_rows(arrays))
             return Condensed(summed, arrays)
         return arrays
 
@@ -236,10 +236,10 @@ class FiniteGrowthModel(GrowthModel):
         return terms, self.unchecked_log_mean(jnp.asarray(end), params)
 
     def time_of_share(self, share: Array, end: Array, params: Params) -> Array:
-        if self._lifetime.whole_line or not self._lifetime.closed_quantile:
+        if self.lifetime.whole_line or not self.lifetime.closed_quantile:
             return super().time_of_share(share, end, params)
         _, own = self._split(params)
-        return self._lifetime.quantile(share * self._lifetime.cdf(end, **own), **own)
+        return self.lifetime.quantile(share * self.lifetime.cdf(end, **own), **own)
 
 
 def log_expected(model: Model, start: Floats | float, until: Floats, params: Params) -> Floats:

@@ -108,6 +108,10 @@ def get(model: str | Model) -> Model:
             "the best by AIC."
         )
     found = _MODELS.get(_ALIASES.get(name, name))
+    if found is None and ":" in model:
+        raise DataError(
+            f"In Python, import the model {model!r} yourself and pass it, not its name."
+        )
     if found is None:
         raise unknown_name("model", model, (*_MODELS, *_ALIASES))
     return found

@@ -5,15 +5,18 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from srjax.base.errors import DataError
+from srjax.base.arrays import Floats
+from srjax.base.errors import DataError, warn
 from srjax.base.programs import program
-from srjax.models.growth import GrowthModel
+from srjax.models.growth import FiniteGrowthModel, GrowthModel
 from srjax.models.lifetimes.lifetime import LifetimeModel
+from srjax.models.numerics.logspace import slope
 from srjax.models.padded import PaddedTimes, moments
 from srjax.models.protocol import Model
 
 _TIMES = np.r_[1e-200, np.geomspace(0.01, 10, 31)]
 _AT_ONE = 21
+_SAMPLE = np.array([0.4, 0.8, 1.3, 2.0])
 
 
 def validate(model: Model) -> None:
@@ -21,7 +24,7 @@ def validate(model: Model) -> None:
     if not isinstance(model, LifetimeModel | GrowthModel):
         return
     try:
-        curve, other = _probe(model)
+        curve, other, (given_slope, slope_found) = _probe(model)
     except jax.errors.TracerArrayConversionError as error:
         raise _fault(model, "calls NumPy. Use jax.numpy") from error
     except jax.errors.ConcretizationTypeError as error:
@@ -42,24 +45,76 @@ def validate(model: Model) -> None:
         raise _fault(model, "does not give a mean that rises from 0 at time 0")
     elif not np.allclose(other, curve, rtol=1e-9, atol=0, equal_nan=True):
         raise _fault(model, f"is not proportional to {model.multiplier}. Leave `multiplier` out")
+    if _is_apart(given_slope, slope_found, tolerance=1e-3):
+        closed_form = "log_pdf or log_hazard" if model.kind == "lifetime" else "log_intensity"
+        warn(
+            f"The {closed_form} of {model.name} does not follow from its other formula, so its "
+            "fits may be wrong. Mend it, or leave it out."
+        )
+    lifetime = model.lifetime if isinstance(model, FiniteGrowthModel) else model
+    if isinstance(lifetime, LifetimeModel) and lifetime.sum_of_log_pdfs:
+        _validate_sum(lifetime)
+
+
+def _validate_sum(model: LifetimeModel) -> None:
+    try:
+        summed, plain = _probe_sum(model)
+    except TypeError as error:
+        raise DataError(
+            f"The sum_of_log_pdfs of {model.name} must take (x, is_real), and return a JAX "
+            f"function that takes, by name, {', '.join(model.names)} ({error})."
+        ) from error
+    if _is_apart(summed, plain, tolerance=1e-6):
+        raise DataError(
+            f"The sum_of_log_pdfs of {model.name} is not the sum of its log densities. Keep every "
+            "constant, and leave out each x where is_real is false."
+        )
+
+
+def _is_apart(given: Floats, right: Floats, tolerance: float) -> bool:
+    """Whether two sets of logs differ where the right one is known."""
+    known = np.isfinite(right)
+    return not np.allclose(given[known], right[known], rtol=0, atol=tolerance)
 
 
 def _fault(model: Model, what: str) -> DataError:
     return DataError(f"The formula of {model.name} {what}.")
 
 
+def _guess(model: Model) -> dict[str, Array]:
+    summary = moments(PaddedTimes(jnp.asarray(_SAMPLE), 4.0, 2.5))
+    return {name: axis.value(jnp.zeros(())) for name, axis in model.search_axes(summary).items()}
+
+
 @program(statics=1)
-def _probe(model: Model) -> tuple[Array, Array]:
+def _probe(model: Model) -> tuple[Array, Array, tuple[Array, Array]]:
     """The CDF and the larger of it and the survival; or the mean, and the mean found by way of a
-    larger multiplier."""
-    summary = moments(PaddedTimes(jnp.array([0.4, 0.8, 1.3, 2.0]), 4.0, 2.5))
-    params = {name: axis.value(jnp.zeros(())) for name, axis in model.search_axes(summary).items()}
-    times = jnp.asarray(_TIMES)
+    larger multiplier. Then the log of the curve's slope, as the model has it and by autodiff."""
+    params, times, sample = _guess(model), jnp.asarray(_TIMES), jnp.asarray(_SAMPLE)
     if isinstance(model, LifetimeModel):
         cdf = model.cdf(times, **params)
-        return cdf, jnp.maximum(cdf, model.survival(times, **params))
+        density = slope(lambda x: model.cdf(x, **params), sample)
+        slopes = model.log_pdf(sample, **params), _log_if_sizeable(density)
+        return cdf, jnp.maximum(cdf, model.survival(times, **params)), slopes
     assert isinstance(model, GrowthModel)
     mean = model.mean(times, **params)
+    intensity = slope(lambda t: model.mean(t, **params), sample)
+    slopes = model.log_intensity(sample, **params), _log_if_sizeable(intensity)
     if model.multiplier is None:
-        return mean, mean
-    return mean, model.mean(times, **params | {model.multiplier: 4 * params[model.multiplier]}) / 4
+        return mean, mean, slopes
+    larger = params | {model.multiplier: 4 * params[model.multiplier]}
+    return mean, model.mean(times, **larger) / 4, slopes
+
+
+def _log_if_sizeable(slopes: Array) -> Array:
+    """Far out in a tail, the slope of a formula may be mostly rounding."""
+    return jnp.where(slopes > 1e-6, jnp.log(slopes), jnp.nan)
+
+
+@program(statics=1)
+def _probe_sum(model: LifetimeModel) -> tuple[Array, Array]:
+    """The log-likelihood of a padded sample by the declared sum, and term by term."""
+    assert model.sum_of_log_pdfs
+    params, padded = _guess(model), jnp.append(_SAMPLE, _SAMPLE[-1])
+    summed = model.sum_of_log_pdfs(padded, jnp.arange(padded.size) < _SAMPLE.size)(**params)
+    return jnp.asarray(summed), model.log_pdf(_SAMPLE, **params).sum()

@@ -130,7 +130,8 @@ def _criterion(outlook: Outlook) -> list[str]:
     subject = f"Ship date: the exit criterion, {outlook.criterion.describe(clock)},"
     sure, even = answers["time_to_criterion"], answers["median_time_to_criterion"]
     if sure.value == 0:
-        return [f"{subject} is met now."]
+        is_falling = outlook.forecast.direction.verdict == "falling"
+        return [f"{subject} is met now.{'' if is_falling else ' That may be only a lull.'}"]
     if even.never:
         chance = percent(1 - (even.never_probability or 0))
         horizon = _horizon(clock, even)

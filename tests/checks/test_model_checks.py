@@ -1,5 +1,7 @@
 """`check_model` finds the slips that it is for."""
 
+from contextlib import nullcontext
+
 import jax
 import jax.numpy as jnp
 import pytest
@@ -26,7 +28,9 @@ def test_a_wrong_closed_form_or_unit(parameter, forms, check):
     model = srjax.LifetimeModel(
         "slip", [parameter], cumulative_hazard=lambda x, scale: x / scale, unimodal=True, **forms
     )
-    result = srjax.check_model(model, {"scale": 3.0})
+    is_density = forms.keys() & {"log_pdf", "log_hazard"}
+    with pytest.warns(srjax.SrjaxWarning, match="not follow") if is_density else nullcontext():
+        result = srjax.check_model(model, {"scale": 3.0})
     assert (result.passed, check in result.failed, "FAILED" in str(result)) == (False, True, True)
 
 
@@ -37,9 +41,9 @@ def test_a_wrong_intensity():
         mean=lambda t, pace: pace * t**2,
         log_intensity=lambda t, pace: jnp.log(pace * t),
     )
-    assert srjax.check_model(model, {"pace": 3.0}, end=9).failed == (
-        "intensity is the mean's slope",
-    )
+    with pytest.warns(srjax.SrjaxWarning, match="log_intensity of slip does not follow"):
+        result = srjax.check_model(model, {"pace": 3.0}, end=9)
+    assert result.failed == ("intensity is the mean's slope",)
     with pytest.raises(srjax.DataError, match="end"):
         srjax.check_model(model, {"pace": 3.0})
 

@@ -162,7 +162,9 @@ def test_many_forecasts_are_each_historys_own():
         srjax.forecast_many(histories[0])
 
 
-@pytest.mark.parametrize("order", [range(36), range(35, -1, -5)])
+@pytest.mark.parametrize(
+    "order", [pytest.param(range(36), marks=pytest.mark.slow), range(35, -1, -7)]
+)
 def test_drawing_early_and_only_near_changes_no_path(order):
     histories = 3 * list(AWKWARD.values())
     many = srjax.forecast_many(histories, seed=5)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from srjax.forecasting.counts.distributions import count_cdfs, gamma_cdfs
-from srjax.forecasting.counts.mixtures import CountMixture
+from srjax.forecasting.counts.mixtures import CountMixture, PoissonCount
 
 
 def twin(means, excess):
@@ -46,6 +46,17 @@ def test_a_mixtures_quantile_mass_and_tail(mean):
     mass, tail = (weights @ [getattr(part, name)(far) for part in parts] for name in ("pmf", "sf"))
     assert mixture.log_mass(far) == pytest.approx(np.log(mass))
     assert np.log(mixture.tail(far)) == pytest.approx(np.log(tail))
+
+
+@pytest.mark.parametrize("mean", [0, 0.01, 7, 380, 420, 20_000, 1e9])
+def test_one_poisson_count_is_a_mixture_of_one(mean):
+    quick, general = (
+        PoissonCount(mean),
+        CountMixture(np.array([mean], float), np.zeros(1), np.ones(1)),
+    )
+    assert quick.interval(0.05) == general.interval(0.05) == tuple(twin(mean, 0).ppf([0.05, 0.95]))
+    for count in (-1, 0, round(mean), np.inf):
+        assert quick.cdfs(count) == pytest.approx(general.cdfs(count), abs=1e-5)
 
 
 def test_a_vanishing_mean_leaves_no_failures():

@@ -8,7 +8,6 @@ from scipy import stats
 
 import srjax
 from srjax.base.programs import for_one_answer, program
-from srjax.checks.goodness import distances, largest_gap
 from srjax.simulation import plans
 from tests.models.catalogue_facts import facts
 
@@ -76,21 +75,17 @@ def test_a_large_batch_keeps_its_rows_in_order_and_its_own_copy():
         srjax.fit_many("weibull", table)
 
 
-def test_a_wrong_sum_fails_the_models_checks():
+def test_a_sum_that_is_wrong_only_for_many_values_fails_the_models_checks():
+    def of_the_first_ten(x, is_real):
+        return lambda rate: jnp.where(is_real, jnp.log(rate) - rate * x, 0)[:10].sum()
+
     model = srjax.LifetimeModel(
         "wrong",
         [srjax.Parameter("rate", time_power=-1)],
         cumulative_hazard=lambda x, rate: rate * x,
-        # It forgets the padding.
-        sum_of_log_pdfs=lambda x, is_real: lambda rate: jnp.sum(jnp.log(rate) - rate * x),
+        sum_of_log_pdfs=of_the_first_ten,
     )
     assert "sum_of_log_pdfs adds up" in srjax.check_model(model, {"rate": 2.0}).failed
-
-
-@pytest.mark.parametrize("data", [TIMES[0], srjax.FailureTimes(TIMES[0].times), COUNTS])
-def test_the_largest_gap_is_the_tests_statistic(data):
-    fit = srjax.fit("goel-okumoto", data)
-    assert largest_gap(fit) == pytest.approx(distances(fit)["ks"], rel=1e-10)
 
 
 def test_programs_compiled_in_haste_give_the_same_answers():

@@ -44,6 +44,9 @@ def test_a_model_of_ones_own_must_be_passed_in(tmp_path):
     with pytest.raises(srjax.DataError, match="Pass it as model="):
         srjax.load_posterior(path)
     assert srjax.load_posterior(path, model).data.to_dict() == data.to_dict()
+    edited = srjax.LifetimeModel("mine", ["rate"], cumulative_hazard=lambda x, rate: rate * x**2)
+    with pytest.warns(srjax.SrjaxWarning, match="formula of mine has changed"):
+        assert srjax.load_posterior(path, edited).draws["rate"].shape == (4, 10)
 
 
 def test_newer_and_damaged_files_are_refused(tmp_path):

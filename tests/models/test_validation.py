@@ -31,3 +31,26 @@ def test_a_slip_in_a_formula_is_named(formula, message):
 @pytest.mark.parametrize("name", ["gumbel", "frechet", "power-law", "cox-lewis", "nhpp-gumbel"])
 def test_sound_models_pass(name):
     assert validate(srjax.models.get(name)) is None
+
+
+@pytest.mark.parametrize("form", [lambda model: model, srjax.models.nhpp])
+@pytest.mark.parametrize(
+    ("summed", "message"),
+    [
+        (lambda x, real: lambda b: real.sum() * jnp.log(b) - b * x.sum(), "leave out each x"),
+        (lambda x, real: lambda b: real @ (jnp.log(2 * b) - b * x), "Keep every constant"),
+        (lambda x, real, b: -b * x.sum(), r"must take \(x, is_real\)"),
+        (lambda x, real: lambda rate: -rate * x.sum(), "by name, b"),
+    ],
+)
+def test_a_slip_in_a_sum_is_named(form, summed, message):
+    model = srjax.LifetimeModel(
+        "mine", ["b"], cumulative_hazard=lambda x, b: b * x, sum_of_log_pdfs=summed
+    )
+    with pytest.raises(srjax.DataError, match=message):
+        srjax.fit(form(model), srjax.datasets.load("xie"))
+
+
+def test_an_import_path_is_no_name_in_python():
+    with pytest.raises(srjax.DataError, match="import the model"):
+        srjax.models.get("my_models.py:model")

@@ -5,7 +5,7 @@ import numpy as np
 from srjax.base.arrays import Floats
 from srjax.base.programs import padded_size
 from srjax.data.observations import FailureCounts, FailureTimes, History
-from srjax.forecasting.counts.mixtures import CountMixture
+from srjax.forecasting.counts.mixtures import CountMixture, PoissonCount
 from srjax.forecasting.from_models.gaps import draw_futures
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
@@ -31,7 +31,7 @@ def plug_in(model: Model, history: History, edges: Floats, seed: int) -> list[Co
         ]
     usable = np.array([fit.status != "failed" for fit in fits])
     if not usable.any():
-        return [_poisson(np.nan)] * len(fits)
+        return [PoissonCount(np.nan)] * len(fits)
     params = dict(zip(chosen.names, np.array([fit.maximum.values for fit in fits]).T, strict=True))
     # A total that has run off may be past the largest float. Any best curve meets the count so far.
     params |= {chosen.multiplier: np.ones(len(fits))} if chosen.multiplier else {}
@@ -50,17 +50,13 @@ def plug_in(model: Model, history: History, edges: Floats, seed: int) -> list[Co
     logs = ahead + (
         np.log([fit.data.failures for fit in fits]) - behind if chosen.multiplier else 0
     )
-    return list(map(_poisson, np.exp(np.where(usable & (logs < 100), logs, np.nan))))
+    return list(map(PoissonCount, np.exp(np.where(usable & (logs < 100), logs, np.nan))))
 
 
 def _drawn(model: GapModel, fit: Fit, until: float, seed: int) -> CountMixture:
     if fit.status == "failed":
-        return _poisson(np.nan)
+        return PoissonCount(np.nan)
     assert isinstance(fit.data, FailureTimes)
     params = dict(zip(model.names, fit.maximum.values, strict=True))
     futures = draw_futures(model, fit.data, params, seed)
     return CountMixture.of(futures, futures.log_expected(fit.data.end, np.array([until]))[0])
-
-
-def _poisson(mean: float) -> CountMixture:
-    return CountMixture(np.array([mean]), np.zeros(1), np.ones(1))

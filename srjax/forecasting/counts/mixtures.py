@@ -99,6 +99,20 @@ class CountMixture:
         return high
 
 
+class PoissonCount(CountMixture):
+    """One scenario with no clusters, for which a program over thousands would be a waste."""
+
+    def __init__(self, mean: float) -> None:
+        super().__init__(np.array([mean]), np.zeros(1), np.ones(1))
+
+    def cdfs(self, count: float) -> Floats:
+        return np.asarray(special.pdtr(count, self.means) if count >= 0 else np.zeros(1))
+
+    def _small_quantiles(self, lower: float, upper: float) -> list[float]:
+        cdf = special.pdtr(np.arange(MOST_SUMMED + 1), self.means)
+        return [float(np.sum(cdf < p - 1e-12)) for p in (lower, upper)]
+
+
 class _DrawnCounts(CountMixture):
     """Each scenario's mean is its count."""
 

@@ -2,7 +2,8 @@
 
 Format 2: the groups `posterior`, `sample_stats` and `observed_data`, as ArviZ lays them out, and
 the root attributes `srjax_format` (the version) and `srjax_posterior` (JSON for all the rest).
-Format 1 lacks `quantity`, covariates, and the last two items of `source`.
+Format 1 lacks `quantity`, covariates, and the last two items of `source`. Either format may
+lack `first_loglik`.
 """
 
 import datetime as dt
@@ -11,17 +12,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from jax import Array
 
 from srjax.base.arrays import read_only
-from srjax.base.errors import DataError
+from srjax.base.errors import DataError, warn
 from srjax.base.files import PathLike, atomic_path
+from srjax.base.programs import program
 from srjax.base.results import Named, plain
 from srjax.data.clock import Clock
 from srjax.data.observations import Arrays, Data, FailureCounts, FailureTimes, Lifetimes, Source
 from srjax.inference.bayes.priors import Prior
 from srjax.inference.bayes.record import PosteriorRecord
 from srjax.models import registry
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, Params, Prepared
 
 FORMAT = 2
 _COLUMNS = {
@@ -57,6 +60,7 @@ def save(posterior: PosteriorRecord, path: PathLike) -> Path:
         },
         "fixed": dict(posterior.fixed),
         "exact_means": dict(posterior.exact_means),
+        "first_loglik": None if posterior.model.is_built_in else _first_loglik(posterior),
         **{name: plain(getattr(posterior, name)) for name in _SETTINGS},
     }
     coords = {dim: np.arange(n) for dim, n in zip(dims, posterior.diverging.shape, strict=True)}
@@ -75,6 +79,18 @@ def save(posterior: PosteriorRecord, path: PathLike) -> Path:
     with atomic_path(path) as scratch:
         xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
     return Path(path)
+
+
+def _first_loglik(posterior: PosteriorRecord) -> float:
+    """At the first draw. It tells whether a user's formula is still the one that was sampled."""
+    model = posterior.model
+    first = {**posterior.fixed, **{name: draws[0, 0] for name, draws in posterior.draws.items()}}
+    return float(_log_likelihood(model, model.prepare(posterior.data), first))
+
+
+@program(statics=1)
+def _log_likelihood(model: Model, arrays: Prepared, params: Params) -> Array:
+    return model.log_likelihood_of(arrays, params)
 
 
 def _storable(name: str) -> str:
@@ -136,7 +152,7 @@ def _posterior(tree: Any, model: Model | None) -> PosteriorRecord:
     chosen: Model = registry.get(model or about["model"]).for_data(data)
     if set(chosen.names) != {*about["priors"], *about["fixed"]} or chosen.name != about["model"]:
         raise DataError(f"This is a posterior of {about['model']}, which {chosen} does not match.")
-    return PosteriorRecord(
+    record = PosteriorRecord(
         model=chosen,
         data=data,
         draws=Named(
@@ -151,6 +167,13 @@ def _posterior(tree: Any, model: Model | None) -> PosteriorRecord:
         exact_means=Named(about["exact_means"]),
         **{name: about[name] for name in _SETTINGS},
     )
+    then = about.get("first_loglik")
+    if then is not None and not np.isclose(_first_loglik(record), then, rtol=1e-9, atol=1e-6):
+        warn(
+            f"The formula of {chosen.name} has changed since this posterior was drawn, so its "
+            "curves and forecasts will be wrong. Sample it again."
+        )
+    return record
 
 
 def _observations(about: dict[str, Any], group: Any, version: int) -> Data:

@@ -45,7 +45,7 @@ def dated_periods(
             table.remarks.append(f"{edges.size - 1 - period.size:,} periods with no row count as 0")
         counts = np.asarray(np.bincount(period, counts), dtype=float)
     clock = start_clock(options, edges[0] * DAY)
-    bounds, end = days_since(edges * DAY, clock), given_end(options, clock)
+    bounds, end = days_since(edges * DAY, clock), given_end(table, options, clock)
     if bounds[0] > 0 and not closes:
         bounds, counts = np.append(0.0, bounds), np.append(0.0, counts)
     inside = (bounds[1:] > 0) & (bounds[1:] <= (np.inf if end is None else end))
@@ -57,6 +57,11 @@ def dated_periods(
         raise DataError(f"--start falls inside a period. The next one starts on {day}.")
     if not inside.all():
         table.left_out["periods outside --start and --end"] += int((~inside).sum())
+    if end is not None and (lost := counts[(bounds[:-1] < end) & (end < bounds[1:])].sum()):
+        table.doubts.append(
+            f"--end falls inside a period, which is left out with its {lost:,.0f} failure(s). To "
+            "count them, give no --end. To leave them out, end where the period before does."
+        )
     ends, counts = bounds[1:][inside], counts[inside]
     if end is not None and end > bounds[-1]:
         ends, counts = np.append(ends, end), np.append(counts, 0.0)

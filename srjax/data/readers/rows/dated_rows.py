@@ -12,6 +12,9 @@ from srjax.data.readers.cells.dates import DAY, EPOCH, Dates, parse_moment
 from srjax.data.readers.options import Options
 from srjax.data.readers.table import NoRowsLeft, Table
 
+STALE = "The file's last report lies"
+"""How the doubt begins that holds for every filter of a file."""
+
 
 def calendar_clock(start: dt.date) -> Clock:
     """A clock that counts days from a moment, or from the midnight that begins a day."""
@@ -33,7 +36,7 @@ def report_times(
         )
     clock = start_clock(options, dates.seconds.min() // DAY * DAY)
     times = days_since(dates.seconds, clock) + (not dates.has_times)
-    end = given_end(options, clock)
+    end = given_end(table, options, clock)
     if end is not None and is_today(options.end):
         # A tracker further east, or one that writes UTC, may be in tomorrow already.
         later = [time for time in times[times > end] if not clock.is_future(time - 1e-9)]
@@ -49,6 +52,8 @@ def report_times(
     # One release or component may well be silent for years. The whole file is checked instead.
     if not table.is_filtered:
         _doubt_stray_date(table, column, times)
+        if end is not None and not options.complete and not table.left_out.get("after --end"):
+            _doubt_stale(table, times, end)
     _doubt_future(table, column, times - (not dates.has_times), clock)
     return times, end, clock
 
@@ -73,11 +78,17 @@ def start_clock(options: Options, default_seconds: float) -> Clock:
     return calendar_clock(start)
 
 
-def given_end(options: Options, clock: Clock) -> float | None:
+def given_end(table: Table, options: Options, clock: Clock) -> float | None:
     """`--end` on a clock, if it was given."""
     if options.end is None:
         return None
-    return clock.time(parse_moment(options.end, "--end", options.date_order))
+    end = clock.time(parse_moment(options.end, "--end", options.date_order))
+    if clock.is_future(end - 1):
+        table.doubts.append(
+            f"Observation is said to end on {clock.label(end)}, which is in the future. Time that "
+            "has not passed looks like time without failures."
+        )
+    return end
 
 
 def _seconds(clock: Clock) -> float:
@@ -95,6 +106,19 @@ def _doubt_future(table: Table, column: int, times: Floats, clock: Clock) -> Non
         table.doubts.append(str(table.error(int(times.argmax()), column, fault)))
 
 
+def _doubt_stale(table: Table, times: Floats, end: float) -> None:
+    """An old export with a new end would pass for years without a failure."""
+    if times.size >= 5 and _is_far(gap := end - times.max(), times):
+        table.doubts.append(
+            f"{STALE} {gap:,.0f} days before --end, so the export may be out of date. If it is "
+            "not, give --complete."
+        )
+
+
+def _is_far(gap: float, times: Floats) -> bool:
+    return bool(gap > max(250, 0.6 * np.ptp(times)))
+
+
 def _doubt_stray_date(table: Table, column: int, times: Floats) -> None:
     """A mistyped year at either end would pass for years without a failure."""
     if times.size < 5:
@@ -102,7 +126,7 @@ def _doubt_stray_date(table: Table, column: int, times: Floats) -> None:
     order = np.argsort(times)
     for row, neighbour in (order[:2], order[:-3:-1]):
         gap = abs(times[row] - times[neighbour])
-        if gap > max(250, 0.6 * np.ptp(times)):
+        if _is_far(gap, times):
             advice = "Check its year, or leave it out with --start or --end."
             table.doubts.append(
                 str(table.error(row, column, f"lies {gap:,.0f} days from the rest. {advice}"))

@@ -26,7 +26,7 @@ def apply_conditions(table: Table, conditions: Sequence[Condition]) -> None:
         for value in values:
             rows = rows_with(table, columns, value)
             if not rows.any():
-                seen = listed(sorted({as_text(cell) for cell in table.cells(columns[0])}))
+                seen = listed(_nearest_first(table, columns[0], as_text(value)))
                 doubt = f"--where: no row has {value!r} in {table.name(columns[0])}, only {seen}."
                 if wanted and len(set(values)) == 1:
                     raise DataError(doubt)
@@ -37,6 +37,14 @@ def apply_conditions(table: Table, conditions: Sequence[Condition]) -> None:
     if not keep.any():
         raise NoRowsLeft("No row meets every --where.")
     table.leave_out(~keep, BY_WHERE)
+
+
+def _nearest_first(table: Table, column: int, wanted: str) -> list[str]:
+    """A column's values, beginning with those that hold the one wanted, such as 2.0.0 for 2.0."""
+    values, wanted = {as_text(cell) for cell in table.cells(column)}, fold(wanted)
+    return sorted(
+        values, key=lambda one: (0, len(one), one) if wanted in fold(one) else (1, 0, one)
+    )
 
 
 def rows_with(table: Table, columns: Sequence[int], value: str | float) -> Bools:

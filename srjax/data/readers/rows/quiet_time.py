@@ -10,6 +10,7 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.data.readers.cells.numbers import holds_numbers, rough_numbers
 from srjax.data.readers.layouts.matcher import Plan
+from srjax.data.readers.rows.dated_rows import STALE
 from srjax.data.readers.rows.histories import Draft
 from srjax.data.readers.table import Table
 
@@ -68,13 +69,14 @@ def extended(
 def stray_dates(
     table: Table, plan: Plan, whole: Unfiltered, read: Callable[[Table], Draft]
 ) -> list[str]:
-    """The doubts about the dates of the rows kept that lie far from all others in the file."""
+    """The doubts about the dates of the rows kept that lie far from all others in the file, and
+    about a file that ends long before --end."""
     try:
         doubts = whole.history(plan, read)[1]
     except DataError:
         return []  # The rows that were filtered out need not be readable.
     places = [f"In {table.place(table.row_numbers[row])}," for row in table.kept if doubts]
-    return [doubt for doubt in doubts if doubt.startswith(tuple(places))]
+    return [doubt for doubt in doubts if doubt.startswith((*places, STALE))]
 
 
 def _shares_clock(table: Table, plan: Plan) -> bool:
