@@ -6,7 +6,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -33,6 +33,7 @@ _EFFORTS: dict[str, dict[str, Any]] = {
     "most": {"xla_cpu_use_fusion_emitters": True} if _IS_OLD_JAX else {},
 }
 THREADS = min(os.cpu_count() or 1, 8)
+_KEPT_POOL, _KEPT_POOL_IS_BUSY = ThreadPoolExecutor(THREADS), threading.Lock()
 _CONTAINERS = (tuple, list, dict)
 _is_one_answer = False
 
@@ -134,7 +135,9 @@ def program(
 
 def _stay_awake_for(result: Any) -> None:
     """JAX computes in another thread. To sleep and be woken takes longer than a small fit."""
-    deadline = time.perf_counter() + 60e-6
+    if _KEPT_POOL_IS_BUSY.locked():
+        return  # Other threads then have a use for the interpreter.
+    deadline = time.perf_counter() + 200e-6
     while not result.is_ready() and time.perf_counter() < deadline:
         pass
 
@@ -186,11 +189,26 @@ def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list
     pending = list(items)
     if len(pending) < 2:
         return [work(item) for item in pending]
-    pool = ThreadPoolExecutor(min(len(pending), THREADS))
-    try:
-        return list(pool.map(on_this_device(work), pending))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with _idle_pool() as pool:
+        on_device = on_this_device(work)
+        futures = [pool.submit(on_device, item) for item in pending]
+        try:
+            return [future.result() for future in futures]
+        finally:
+            wait([future for future in futures if not future.cancel()])
+
+
+@contextmanager
+def _idle_pool() -> Iterator[ThreadPoolExecutor]:
+    """New threads cost a millisecond, so some are kept. Nested work must not queue behind them."""
+    if _KEPT_POOL_IS_BUSY.acquire(blocking=False):
+        try:
+            yield _KEPT_POOL
+        finally:
+            _KEPT_POOL_IS_BUSY.release()
+    else:
+        with ThreadPoolExecutor(THREADS) as pool:
+            yield pool
 
 
 def on_this_device(work: Callable[..., _Output]) -> Callable[..., _Output]:

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import srjax
-from srjax.base.programs import for_one_answer, program
+from srjax.base.programs import for_one_answer, in_threads, program
 from srjax.simulation import plans
 from tests.models.catalogue_facts import facts
 
@@ -60,6 +60,24 @@ def test_a_batch_is_each_fit(name):
         alone = srjax.compare(together.data, [name]).fits[0]
         assert together.status == alone.status
         assert together.loglik == pytest.approx(alone.loglik, abs=1e-7, nan_ok=True)
+
+
+@pytest.mark.slow
+def test_ten_thousand_fits_are_those_of_small_batches():
+    table = stats.weibull_min.rvs(1.2, scale=650, size=(10_000, 20), random_state=0)
+    whole = srjax.fit_many("weibull", table).params["shape"]
+    parts = [srjax.fit_many("weibull", part).params["shape"] for part in np.split(table, 10)]
+    np.testing.assert_allclose(whole, np.concatenate(parts), rtol=1e-12)
+
+
+def test_threads_may_nest_and_report_the_first_error():
+    def sums(row):
+        return sum(in_threads(lambda column: row * column, range(4)))
+
+    assert in_threads(sums, range(20)) == [6 * row for row in range(20)]
+    with pytest.raises(ValueError, match="'b'"):
+        in_threads(int, ["1", "b", "c", "4"])
+    assert in_threads(int, "12") == [1, 2]
 
 
 def test_a_large_batch_keeps_its_rows_in_order_and_its_own_copy():

@@ -17,7 +17,7 @@ def with_best_breakpoints(model: Model, arrays: Prepared, fixed: Floats, is_stac
     Where there is no candidate it is inf, at which the likelihood is no peak.
     """
     if not isinstance(model, WithBreakpoint):
-        return np.tile(fixed, (len(jax.tree.leaves(arrays)[0]), 1)) if is_stack else fixed
+        return fixed[None].repeat(len(jax.tree.leaves(arrays)[0]), axis=0) if is_stack else fixed
     column = model.names.index(model.breakpoint)
     stack = arrays if is_stack else as_stack(arrays)
     rows = np.tile(fixed, (len(stack[0]), 1))
@@ -34,13 +34,13 @@ def profile(model: Model, stack: Prepared, fixed: Floats) -> tuple[Floats, Float
     candidates, heights = _candidates(model, stack)
     if heights is None or not np.isnan(fixed).all():
         heights = np.full(candidates.shape, np.nan)
-        pairs = np.argwhere(~np.isnan(candidates))
+        pairs, start = np.argwhere(~np.isnan(candidates)), guess_alone(model)
         for first in range(0, len(pairs), BLOCK):
             sets, places = np.resize(pairs[first : first + BLOCK], (BLOCK, 2)).T
             rows = np.tile(fixed, (BLOCK, 1))
             rows[:, model.names.index(model.breakpoint)] = candidates[sets, places]
             block = type(stack)(*(field[sets] for field in stack))
-            found = maximize_block(model, None, block, rows, guess_alone(model), BLOCK)
+            found = maximize_block(model, None, block, rows, start, BLOCK)
             heights[sets, places] = found[:, 0]
     return candidates, np.where(np.isnan(heights + candidates), -np.inf, heights)
 

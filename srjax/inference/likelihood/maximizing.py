@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array
 
 from srjax.base.arrays import Floats
-from srjax.base.programs import is_on_cpu, program
+from srjax.base.programs import THREADS, is_on_cpu, program
 from srjax.inference.likelihood.maximum import RUN_OFF, packed_size
 from srjax.inference.optimization.minimize import Outcome, minimize
 from srjax.inference.optimization.optimizers import Optimizer
@@ -20,7 +20,7 @@ from srjax.models.protocol import Model, Prepared
 
 BLOCK = 128
 """Data sets fitted in one call. In a vmap they stay in the cache, and wait for their slowest."""
-_TALL_BLOCK = 1024
+_TALL_BLOCK, _TALLEST_BLOCK = 1024, 2560
 _MOST_IN_A_KERNEL = 2048
 
 
@@ -197,8 +197,10 @@ def maximize_block(
 
 def block_height(model: Model, optimizer: Optimizer | None, count: int, width: int) -> int:
     """How many data sets to fit in a call. Where none waits for another, more save on calls."""
-    is_tall = count >= 2 * _TALL_BLOCK and _is_fitted_in_turn(model, optimizer, width)
-    return _TALL_BLOCK if is_tall else BLOCK
+    if count < 2 * _TALL_BLOCK or not _is_fitted_in_turn(model, optimizer, width):
+        return BLOCK
+    # Every thread should still get two blocks.
+    return _TALLEST_BLOCK if count > (2 * THREADS - 1) * _TALLEST_BLOCK else _TALL_BLOCK
 
 
 def _is_fitted_in_turn(model: Model, optimizer: Optimizer | None, width: int) -> bool:

@@ -78,5 +78,7 @@ class Maximum(NamedTuple):
 
     def statuses(self) -> NDArray[np.str_]:
         """Each one's status."""
+        if self.is_peak.all():
+            return np.full(self.is_peak.shape, "converged", _STATUSES.dtype)
         ran_off = np.isfinite(self.loglik) & (np.abs(self.drift) > RUN_OFF).any(axis=-1)
         return _STATUSES[np.where(self.is_peak == 1, 2, ran_off)]
