@@ -1,8 +1,9 @@
 """Time whole processes, as multiples of the time that importing JAX, NumPyro and pyplot takes.
 
-    python -m experiments.waiting [--export]
+    python -m experiments.waiting [--export [--plain]]
 
-With --export, also time `experiments.peers.export_cache` in place of srjax's own cache.
+With --export, time `analyze` also with `experiments.peers.export_cache` in place of srjax's own
+cache; with --plain, that gives XLA no options.
 """
 
 import os
@@ -44,17 +45,16 @@ def main() -> None:
     ways = {"srjax": ["-m", "srjax"]}
     if "--export" in sys.argv:
         script = str(Path(__file__).parent / "peers" / "export_cache.py")
-        ways |= {"jax.export": [script], "jax.export, no XLA options": [script, "--plain"]}
+        ways |= {"jax.export": [script, *sys.argv[2:]]}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for turn in range(3 if "--export" in sys.argv else 7):
+        for turn in range(7):
             fresh = new_file(folder, turn)
-            runs = {
-                "the imports": (["-c", "import jax, numpyro, matplotlib.pyplot"], ""),
-                "srjax --help": (["-m", "srjax", "--help"], ""),
-                "one posterior, empty cache": (["-c", POSTERIOR], "library"),
-                "one posterior, again": (["-c", POSTERIOR], "library"),
-            }
+            runs = {"the imports": (["-c", "import jax, numpyro, matplotlib.pyplot"], "")}
+            if len(ways) == 1:
+                runs["srjax --help"] = ["-m", "srjax", "--help"], ""
+                runs["one posterior, empty cache"] = ["-c", POSTERIOR], "library"
+                runs["one posterior, again"] = ["-c", POSTERIOR], "library"
             for way, command in ways.items():
                 runs[f"{way} analyze, empty cache"] = [*command, "analyze", "lyu-sys2"], way
                 runs[f"{way} analyze, a new file"] = [*command, "analyze", fresh], way
