@@ -27,7 +27,11 @@ if _IS_OLD_JAX:
     # would go to a library that is slower on them, and that one kernel cannot call.
     _OPTIONS |= {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
 _EFFORTS: dict[str, dict[str, Any]] = {
-    "least": {"xla_backend_optimization_level": 0},
+    "least": {
+        "xla_backend_optimization_level": 0,
+        # It copies every loop to count its turns, which is a fifth of the time to compile a fit.
+        "xla_disable_hlo_passes": "while-loop-invariant-code-motion",
+    },
     "usual": {},
     # Only the newer emitters take exponentials as vectors.
     "most": {"xla_cpu_use_fusion_emitters": True} if _IS_OLD_JAX else {},

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import signal
 import sys
 import traceback
@@ -69,6 +70,8 @@ def main() -> None:
     # the way and at the exit, would be a fifth of the wait.
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
+    # srjax keeps the cores busy with threads of its own, and OpenBLAS's spin while they wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A polite kill then cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:

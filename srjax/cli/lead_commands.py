@@ -80,7 +80,9 @@ def analyze(
             result = replace(result, command=command_line())
             if output:
                 result.save(output)
-    show_json(result.to_dict()) if as_json else show(result)
+            # The record asks more of the programs, which outside this block would compile again.
+            record = result.to_dict() if as_json else None
+    show(result) if record is None else show_json(record)
     if data.source.groupings:
         show(f"\n{suggest_by(data.source.groupings)}", error=as_json)
     if output:

@@ -210,7 +210,7 @@ class FiniteGrowthModel(GrowthModel):
         if self.lifetime.whole_line:
             return self.log_between(jnp.stack([jnp.zeros_like(t), jnp.maximum(t, 0)]), params)[0]
         factor, own = self._split(params)
-        return factor + self.lifetime.log_cdf(t, **own)
+        return factor + self.lifetime.unchecked_log_cdf(t, own)
 
     def unchecked_log_intensity(self, t: Array, params: Params) -> Array:
         factor, own = self._split(params)

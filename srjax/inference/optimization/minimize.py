@@ -77,7 +77,8 @@ def minimize(
         point, steps = _evaluate(objective, loop.trial, held), loop.steps + 1
         is_usable = jnp.isfinite(point.value + jnp.sum(point.gradient) + jnp.sum(point.hessian))
         accepted = is_usable & (point.value <= loop.best.value + _rounding(point.value))
-        best: Point = jax.tree.map(lambda new, old: jnp.where(accepted, new, old), point, loop.best)
+        # With a `where` for each field, XLA would copy the derivatives' arithmetic into each.
+        best: Point = jax.lax.cond(accepted, lambda: point, lambda: loop.best)
         step = NewtonStep.at(best.gradient, best.hessian)
         updates, state = driver.update(
             point.gradient,
@@ -141,17 +142,23 @@ def _rounding(value: Array) -> Array:
 
 def _evaluate(objective: Objective, position: Array, held: Array) -> Point:
     # Forward mode twice: with so few parameters it is the fastest, and it passes through masks.
-    def twice(position: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-        return (objective(position),) * 2
-
     def first_order(position: Array) -> tuple[Array, Any]:
-        gradients, values = jax.jacfwd(twice, has_aux=True)(position)
+        gradients, values = _derivatives(lambda x: (objective(x),) * 2, position)
         return gradients[0], (values, gradients)
 
-    hessian, ((value, extra), gradients) = jax.jacfwd(first_order, has_aux=True)(position)
+    hessian, ((value, extra), gradients) = _derivatives(first_order, position)
     gradient, extra_gradient = (jnp.where(held, 0.0, one) for one in gradients)
     hessian = jnp.where(held[:, None] | held, jnp.eye(position.size), hessian)
     return Point(position, value, gradient, hessian, extra, extra_gradient)
+
+
+def _derivatives(function: Callable[[Array], Any], position: Array) -> Any:
+    """The Jacobian of a function's first result, and its second result as it is."""
+    if position.size > 1:
+        return jax.jacfwd(function, has_aux=True)(position)
+    # With one direction there is nothing to batch, and batching is slow to trace.
+    _, slopes, rest = jax.jvp(function, (position,), (jnp.ones_like(position),), has_aux=True)
+    return jax.tree.map(lambda slope: slope[..., None], slopes), rest
 
 
 def _for_line_search(objective: Objective, position: Array, held: Array) -> Array:

@@ -144,14 +144,25 @@ class Distribution(CurveModel):
         is_density: bool = False,
     ) -> Array:
         x, arrays = self._inputs(x, params)
-        least = jnp.finfo(x.dtype).tiny
-        at_zero = (x == 0) & is_density & (not self.whole_line)
-        low, high = (x <= self._lowest) & ~at_zero, x == jnp.inf
-        # A density at 0 is a limit, which its formula may not reach: 0 * log 0, for one.
-        values = formula(jnp.where(low | high, 1.0, jnp.where(at_zero, least, x)), **arrays)
+        values = self._with_ends(formula, x, arrays, below, above)
         if is_density and not self.whole_line:
-            values = jnp.where(at_zero, limit_at_zero(formula, least, arrays), values)
-        return self._valid(jnp.where(low, below, jnp.where(high, above, values)), arrays)
+            # A density at 0 is a limit, which its formula may not reach: 0 * log 0, for one.
+            limit = limit_at_zero(formula, jnp.finfo(x.dtype).tiny, arrays)
+            values = jnp.where(x == 0, limit, values)
+        return self._valid(values, arrays)
+
+    def _with_ends(
+        self, formula: Formula, x: Array, params: Params, below: float, above: float
+    ) -> Array:
+        """A formula inside the support, and the given values at its ends."""
+        low, high = x <= self._lowest, x == jnp.inf
+        is_outside = low | high
+        values = formula(jnp.where(is_outside, 1.0, x), **params)
+        return jnp.where(is_outside, jnp.where(low, below, above), values)
+
+    def unchecked_log_cdf(self, x: ArrayLike, params: Params) -> Array:
+        """`log_cdf` for parameters that are known to be within their bounds."""
+        return self._with_ends(self.formulas.log_cdf, *self._inputs(x, params), -jnp.inf, 0.0)
 
     def at_log_cumulative_hazard(self, level: Array, params: Params) -> Array:
         def rising(x: Array) -> Array:
@@ -162,9 +173,11 @@ class Distribution(CurveModel):
 
     def log_between(self, edges: Array, params: Params) -> Array:
         """The log probability between neighbours along the first axis, from the smaller tail."""
-        cdf = self._on_support(self.formulas.log_cdf, edges, params, -jnp.inf, 0.0)
-        survival = self._on_support(self.formulas.log_survival, edges, params, 0.0, -jnp.inf)
+        edges, arrays = self._inputs(edges, params)
+        cdf = self.unchecked_log_cdf(edges, arrays)
+        survival = self._with_ends(self.formulas.log_survival, edges, arrays, 0.0, -jnp.inf)
         left = cdf[:-1] < -LOG_2
-        return log_difference(
+        masses = log_difference(
             jnp.where(left, cdf[1:], survival[:-1]), jnp.where(left, cdf[:-1], survival[1:])
         )
+        return self._valid(masses, arrays)
