@@ -147,10 +147,10 @@ def _environment() -> str:
     import jax
     import jaxlib
     import numpy
-    import optax
 
-    versions = [module.__version__ for module in (jax, jaxlib, numpy, optax)]
-    versions.append(metadata.version("numpyro"))  # It is slow to import, and seldom needed.
+    versions = [module.__version__ for module in (jax, jaxlib, numpy)]
+    # These are slow to import, and seldom needed.
+    versions += [metadata.version(name) for name in ("numpyro", "optax")]
     settings = sorted(item for item in os.environ.items() if item[0].startswith(("XLA_", "JAX_")))
     machine = [sys.version, platform.machine(), _processor(), jax.devices()[0].device_kind]
     return str([fingerprint(), versions, settings, machine])

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -104,3 +105,32 @@ def test_a_folder_that_cannot_be_used_is_not_returned(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     assert cache.enable_cache(tmp_path / "new") == tmp_path / "new"
     assert cache.enable_cache(tmp_path / "file") is None
+
+
+@pytest.mark.slow
+def test_analyze_compiles_each_program_once_and_then_needs_no_optax(tmp_path):
+    script = """
+import atexit, sys
+from srjax.base import cache
+from srjax.cli import main
+
+def report():
+    programs = [(name.split()[0], *rest) for name, *rest in cache.store._loaded]
+    slow = {"optax", "numpyro", "pandas"} & set(sys.modules)
+    print(len(programs) - len(set(programs)), *slow, file=sys.stderr)
+
+atexit.register(report)
+main()
+"""
+
+    def run(*options):
+        command = [sys.executable, "-c", script, "analyze", "lyu-sys2", *options]
+        environment = os.environ | {"SRJAX_CACHE_DIR": str(tmp_path / "cache")}
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0
+        return done.stderr.splitlines()[-1]
+
+    assert run("--json", "-o", "first.html") == "0 optax"
+    assert run() == "0"

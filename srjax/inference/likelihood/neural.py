@@ -6,7 +6,6 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-import optax
 from jax import Array
 
 from srjax.base.arrays import Floats
@@ -194,6 +193,8 @@ def _simulate(model: LifetimeModel, count: int, like: Array, spread: Array, seed
 def _train(
     model: LifetimeModel, hidden: int, steps: int, times: Array, mle: Array, se: Array, seed: Array
 ) -> Network:
+    import optax
+
     def example(times: Array, mle: Array, se: Array) -> tuple[Array, Array, Array]:
         # The target is the MLE's place beside the starting guess, which no unit of time changes.
         axes = _axes(model, times)

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import optax
 from jax import Array
 
 from srjax.base.arrays import Floats
@@ -51,7 +50,7 @@ class Outcome(NamedTuple):
 class _Loop(NamedTuple):
     best: Point
     trial: Array
-    state: optax.OptState
+    state: Any
     steps: Array
     last_gain: Array
     is_minimum: Array
@@ -67,6 +66,8 @@ def minimize(
     optimizer: Optimizer | None = None,
 ) -> Outcome:
     """Search from a start. `held` coordinates stay put, and the others within `reach` of 0."""
+    import optax
+
     most_steps = _NEWTON_STEPS if optimizer is None else _OTHER_STEPS
     driver = optax.with_extra_args_support(optimizer or trust_region_newton())
 

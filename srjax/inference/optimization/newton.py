@@ -1,13 +1,15 @@
 """Newton's method on the exact Hessian, as an optax optimiser."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import optax
 from jax import Array
 
 from srjax.inference.optimization.eigen import symmetric_eigen
+
+if TYPE_CHECKING:
+    import optax
 
 _LONGEST_STEP = 8.0
 
@@ -44,7 +46,7 @@ class NewtonState(NamedTuple):
     length: Array
 
 
-def trust_region_newton() -> optax.GradientTransformationExtraArgs:
+def trust_region_newton() -> "optax.GradientTransformationExtraArgs":
     """Newton's method within a trust radius: the default optimiser of `fit`.
 
     The parameters are one vector. As optax's line searches take a `value_fn`, `update` takes the
@@ -54,9 +56,10 @@ def trust_region_newton() -> optax.GradientTransformationExtraArgs:
     >>> optimizer, x = trust_region_newton(), jnp.array([0.5])
     >>> step = NewtonStep.at(gradient=2 * x, hessian=2 * jnp.eye(1))
     >>> updates, _ = optimizer.update(2 * x, optimizer.init(x), x, best=x, newton_step=step)
-    >>> print(optax.apply_updates(x, updates))
+    >>> print(x + updates)
     [0.]
     """
+    import optax
 
     def init(params: Array) -> NewtonState:
         return NewtonState(radius=jnp.ones((), params.dtype), length=jnp.ones((), params.dtype))

@@ -1,26 +1,39 @@
-"""An optax optimiser from the ways in which users name one."""
+"""An optax optimiser from the ways in which users name one.
+
+optax is slow to import, and a fit whose program is cached does not need it. So this package
+imports it only inside functions.
+"""
 
 import functools
-from collections.abc import Mapping
-from typing import Any, TypeAlias
-
-import optax
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol, TypeAlias, cast
 
 from srjax.base.errors import DataError, unknown_name
 
-Optimizer: TypeAlias = optax.GradientTransformation
+
+class Optimizer(Protocol):
+    """What optax calls a `GradientTransformation`."""
+
+    @property
+    def init(self) -> Callable[..., Any]:
+        """From the parameters to the first state."""
+
+    @property
+    def update(self) -> Callable[..., Any]:
+        """From a gradient and a state to a step and the next state."""
+
+
 OptimizerLike: TypeAlias = Optimizer | str | Mapping[str, Any] | None
-_NAMES = [
-    name
-    for name, value in vars(optax).items()
-    if getattr(value, "__module__", "").endswith(".alias")
-]
 
 
 def as_optimizer(given: OptimizerLike) -> Optimizer | None:
     """An optimiser, its name in optax, or a mapping of its `name` and arguments. None is Newton."""
-    if given is None or isinstance(given, optax.GradientTransformation):
-        return given
+    if given is None:
+        return None
+    import optax
+
+    if isinstance(given, optax.GradientTransformation):
+        return cast(Optimizer, given)
     if isinstance(given, str):
         return _by_name(given, ())
     if not isinstance(given, Mapping) or "name" not in given:
@@ -34,11 +47,18 @@ def as_optimizer(given: OptimizerLike) -> Optimizer | None:
 @functools.lru_cache(maxsize=32)
 def _by_name(name: str, arguments: tuple[tuple[str, Any], ...]) -> Optimizer | None:
     """The same object for the same settings, so that its program is compiled once."""
+    import optax
+
     if name == "newton" and not arguments:
         return None
-    if name not in _NAMES:
-        raise unknown_name("optimizer", name, ["newton", *_NAMES])
+    makers = {
+        known: value
+        for known, value in vars(optax).items()
+        if getattr(value, "__module__", "").endswith(".alias")
+    }
+    if name not in makers:
+        raise unknown_name("optimizer", name, ["newton", *makers])
     try:
-        return getattr(optax, name)(**dict(arguments))
+        return cast(Optimizer, makers[name](**dict(arguments)))
     except (TypeError, ValueError) as error:
         raise DataError(f"Cannot make the optimizer: {error}.") from error
