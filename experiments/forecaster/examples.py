@@ -12,7 +12,8 @@ from jax.scipy.special import gammaln, logsumexp, xlogy
 from experiments.forecaster import simulated
 from experiments.forecaster.histories import Known
 from srjax.base.arrays import Floats
-from srjax.base.programs import in_threads, program
+from srjax.base.programs import program
+from srjax.base.threads import in_threads
 from srjax.data.observations import FailureCounts, FailureTimes, History, failures_by
 from srjax.forecasting.default import clock, curves, knots
 from srjax.forecasting.default.network import Inputs, network_inputs

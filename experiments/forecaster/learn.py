@@ -22,7 +22,7 @@ from experiments.forecaster.histories import FOLDS, deal_families, read_historie
 from experiments.forecaster.loss import loss
 from srjax.base.arrays import Floats
 from srjax.base.files import atomic_path
-from srjax.base.programs import in_threads
+from srjax.base.threads import in_threads
 from srjax.forecasting.default import network
 from srjax.forecasting.default.network import Network
 from srjax.forecasting.default.regimes import Noise, draw_noise

@@ -1,24 +1,20 @@
 """Compiled float64 programs, called with NumPy values and returning them."""
 
 import functools
-import os
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.experimental.xla_metadata import set_xla_metadata
 
-from srjax.base import cache
+from srjax.base import cache, threads
 
-_Item = TypeVar("_Item")
-_Output = TypeVar("_Output")
 _Test = Callable[..., bool]
 _IS_OLD_JAX = jax.__version_info__ < (0, 11)
 _OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}
@@ -27,17 +23,19 @@ if _IS_OLD_JAX:
     # would go to a library that is slower on them, and that one kernel cannot call.
     _OPTIONS |= {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
 _EFFORTS: dict[str, dict[str, Any]] = {
-    "least": {
-        "xla_backend_optimization_level": 0,
-        # It copies every loop to count its turns, which is a fifth of the time to compile a fit.
-        "xla_disable_hlo_passes": "while-loop-invariant-code-motion",
-    },
+    "least": {"xla_backend_optimization_level": 0},
     "usual": {},
     # Only the newer emitters take exponentials as vectors.
     "most": {"xla_cpu_use_fusion_emitters": True} if _IS_OLD_JAX else {},
 }
-THREADS = min(os.cpu_count() or 1, 8)
-_KEPT_POOL, _KEPT_POOL_IS_BUSY = ThreadPoolExecutor(THREADS), threading.Lock()
+# An option that XLA does not know is an error, so these go only to versions that have been tried.
+if jax.__version_info__ < (0, 13):
+    _EFFORTS["least"] |= {
+        # It copies every loop to count its turns, which is a fifth of the time to compile a fit.
+        "xla_disable_hlo_passes": "while-loop-invariant-code-motion",
+        # Programs already compile side by side, so to split each only adds work.
+        "xla_cpu_parallel_codegen_split_count": 1,
+    }
 _CONTAINERS = (tuple, list, dict)
 _is_one_answer = False
 
@@ -139,7 +137,7 @@ def program(
 
 def _stay_awake_for(result: Any) -> None:
     """JAX computes in another thread. To sleep and be woken takes longer than a small fit."""
-    if _KEPT_POOL_IS_BUSY.locked():
+    if threads.are_busy():
         return  # Other threads then have a use for the interpreter.
     deadline = time.perf_counter() + 200e-6
     while not result.is_ready() and time.perf_counter() < deadline:
@@ -186,48 +184,3 @@ def batch_width(size: int) -> int:
     """A padded width for a block of data sets: 32, 64, 96, 128, 192, 256, 384 and so on."""
     power = 1 << max(size - 1, 31).bit_length()
     return power * 3 // 4 if power > 64 and size <= power * 3 // 4 else power
-
-
-def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list[_Output]:
-    """Map over items on every core. JAX releases the interpreter while it compiles or runs."""
-    pending = list(items)
-    if len(pending) < 2:
-        return [work(item) for item in pending]
-    with _idle_pool() as pool:
-        on_device = on_this_device(work)
-        futures = [pool.submit(on_device, item) for item in pending]
-        try:
-            return [future.result() for future in futures]
-        finally:
-            wait([future for future in futures if not future.cancel()])
-
-
-@contextmanager
-def _idle_pool() -> Iterator[ThreadPoolExecutor]:
-    """New threads cost a millisecond, so some are kept. Nested work must not queue behind them."""
-    if _KEPT_POOL_IS_BUSY.acquire(blocking=False):
-        try:
-            yield _KEPT_POOL
-        finally:
-            _KEPT_POOL_IS_BUSY.release()
-    else:
-        with ThreadPoolExecutor(THREADS) as pool:
-            yield pool
-
-
-def on_this_device(work: Callable[..., _Output]) -> Callable[..., _Output]:
-    """Let work in another thread use the device that this thread has chosen."""
-    device = jax.config.jax_default_device  # type: ignore[attr-defined]
-
-    def with_device(*arguments: Any) -> _Output:
-        with jax.default_device(device):
-            return work(*arguments)
-
-    return with_device
-
-
-def together(first: Callable[[], _Item], second: Callable[[], _Output]) -> tuple[_Item, _Output]:
-    """Do two jobs at once, so that one traces or sums while the other compiles."""
-    jobs: list[Callable[[], Any]] = [first, second]
-    one, other = in_threads(lambda job: job(), jobs)
-    return one, other

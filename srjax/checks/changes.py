@@ -16,8 +16,9 @@ from scipy.special import chdtrc
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_seed, unknown_name
-from srjax.base.programs import batch_width, in_threads, program
+from srjax.base.programs import batch_width, program
 from srjax.base.results import Result, figure, record
+from srjax.base.threads import in_threads
 from srjax.data.observations import (
     FailureCounts,
     History,

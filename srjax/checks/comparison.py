@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from srjax.base.errors import DataError, unknown_name
-from srjax.base.programs import in_threads
 from srjax.base.results import Named, Result, figure, record, text_table
+from srjax.base.threads import in_threads
 from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit, largest_gap
 from srjax.data.observations import Data, Lifetimes, Observations
 from srjax.inference.likelihood.fits import Fit

@@ -11,8 +11,8 @@ from scipy.special import chdtrc, fdtrc
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level
-from srjax.base.programs import in_threads
 from srjax.base.results import Result, figure, record, text_table
+from srjax.base.threads import in_threads
 from srjax.data.observations import FailureCounts, History
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, TypedDict, Unpack, overload
 
 from srjax.base.errors import DataError, check_level
-from srjax.base.programs import together
 from srjax.base.results import record
+from srjax.base.threads import together
 from srjax.checks.comparison import Comparison, choose_models, compare
 from srjax.checks.trends import Trend, trend
 from srjax.data.clock import When

@@ -34,6 +34,7 @@ def test_lifetime_and_growth_models_are_never_ranked_together():
         srjax.compare(srjax.datasets.load("xie"), ["weibull", "nhpp-weibull"])
 
 
+@pytest.mark.slow
 def test_a_poor_fit_is_not_plausible_just_because_the_good_ones_have_no_maximum():
     data = srjax.FailureCounts(range(1, 9), [25, 0, 0, 0, 0, 0, 0, 0])
     result = srjax.analyze(data, ["goel-okumoto", "constant-rate"])

@@ -8,6 +8,7 @@ import srjax
 from srjax.checks.curve_fit import LEVEL, least_pvalue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("counts", [[30, 25, 11, 14, 5, 6, 1, 3], [30, 12, 25, 6, 9, 2, 5, 1]])
 def test_it_is_close_to_the_bootstrap_that_refits(counts):
     fit = srjax.fit("goel-okumoto", srjax.FailureCounts(range(1, 9), counts))

@@ -128,6 +128,7 @@ OPTIONS = {
 }
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=500)
 @given(st.lists(st.sampled_from(NAMES.split(",")), min_size=1, max_size=3), st.data())
 def test_arbitrary_tables_and_options(path, header, data):
@@ -157,6 +158,7 @@ def test_arbitrary_json(path, document):
     assert_sound(attempt(path))
 
 
+@pytest.mark.slow
 def test_damaged_files_give_only_data_errors(tmp_path):
     outcomes = fuzz(tmp_path, seed=0, rounds=3000)
     assert min(outcomes["read"], outcomes["refused"]) > 300

@@ -148,6 +148,7 @@ def test_two_stray_reports_a_year_before_change_little():
     assert counts[1] == pytest.approx(counts[0], rel=0.02)
 
 
+@pytest.mark.slow
 def test_many_forecasts_are_each_historys_own():
     histories = 3 * list(AWKWARD.values())
     many = srjax.forecast_many(iter(histories), seed=5)

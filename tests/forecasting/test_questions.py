@@ -54,6 +54,7 @@ def test_an_unknown_rate_is_right_within_its_own_error(papers, index):
     assert any("lower bound of the prior on rate" in caveat for caveat in c.caveats)
 
 
+@pytest.mark.slow
 def test_a_bound_that_does_not_matter_is_not_mentioned():
     data = FailureCounts([1, 2, 3, 4], [200, 100, 50, 25])
     posterior = srjax.sample(

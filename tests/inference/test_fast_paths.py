@@ -7,7 +7,8 @@ import pytest
 from scipy import stats
 
 import srjax
-from srjax.base.programs import for_one_answer, in_threads, program
+from srjax.base.programs import for_one_answer, program
+from srjax.base.threads import in_threads
 from srjax.simulation import plans
 from tests.models.catalogue_facts import facts
 
@@ -114,6 +115,17 @@ def test_programs_compiled_in_haste_give_the_same_answers():
     with for_one_answer():
         hasty = answers()
     assert hasty == pytest.approx(answers(), rel=1e-9)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("history", [TIMES[0], COUNTS], ids=["times", "counts"])
+def test_so_do_all_the_models_of_an_analysis(history):
+    with for_one_answer():
+        hasty = srjax.compare(history)
+    for usual in srjax.compare(history).fits:
+        found = hasty[usual.model.name]
+        assert found.status == usual.status
+        assert found.loglik == pytest.approx(usual.loglik, abs=1e-7, nan_ok=True)
 
 
 def test_the_near_future_of_one_of_many_is_that_of_one_alone():

@@ -41,6 +41,7 @@ def test_a_regression_against_least_squares():
     assert "effects[2]" in str(srjax.compare(DATA, [REGRESSION])["regression"])
 
 
+@pytest.mark.slow
 @pytest.mark.arviz
 def test_its_posterior_against_the_conjugate_one(tmp_path):
     priors = {"effects": "normal(0,10)"}
@@ -82,6 +83,7 @@ def test_a_parameter_that_is_searched_over_a_list():
     assert fit.interval(method="profile")["change"] == (inside.min(), inside.max())
 
 
+@pytest.mark.slow
 @pytest.mark.arviz
 def test_and_summed_over_it_in_a_posterior():
     posterior = srjax.sample(

@@ -83,6 +83,7 @@ def test_simulated_failures_are_binomial():
         srjax.simulate("moranda-geometric", {"initial_rate": 1, "factor": 1.5}, end=100)
 
 
+@pytest.mark.slow
 def test_a_forecast_with_known_parameters_is_binomial():
     tight = {"rate": "uniform(0.0029999,0.0030001)"}
     ahead = srjax.forecast(

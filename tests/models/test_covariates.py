@@ -120,6 +120,7 @@ def test_the_ranking_has_every_subset():
     assert 0 < hours.lower == pytest.approx(hours.estimate - 1.959964 * hours.se)
 
 
+@pytest.mark.slow
 def test_a_drop_in_testing_is_not_taken_for_growth():
     rng, hours = np.random.default_rng(0), np.array([60, 70, 50, 65, 40, 45, 20, 30, 10, 15, 5, 8])
     sets = [

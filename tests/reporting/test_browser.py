@@ -85,6 +85,7 @@ def test_reports_load_offline_and_fit_every_screen(page, tmp_path):
         assert_fits_every_screen(page)
 
 
+@pytest.mark.slow
 def test_each_row_of_the_grouped_page_leads_to_its_charts(page, tmp_path):
     groups = dict(srjax.read_groups("example-bugs", by="Version"))
     groups |= {HOSTILE: groups["2.0"], f"{HOSTILE}2": groups["1.8"]}

@@ -71,6 +71,7 @@ def test_an_exit_criterion_in_a_config(tmp_path, criterion):
     assert "no failure in 1 time unit," in str(done)
 
 
+@pytest.mark.slow
 def test_a_users_own_model_run_twice_and_then_failing(tmp_path):
     home, out = tmp_path / "project", tmp_path / "out"
     (home / "data").mkdir(parents=True)

@@ -10,8 +10,8 @@ import numpy as np
 
 from srjax.base.arrays import Floats, read_only
 from srjax.base.errors import DataError, check_count, check_level, check_positive, check_seed
-from srjax.base.programs import in_threads
 from srjax.base.results import Named, Result, figure, record, text_table
+from srjax.base.threads import in_threads
 from srjax.checks.comparison import choose_models
 from srjax.data.observations import (
     FailureCounts,

@@ -10,7 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from srjax.base.arrays import Floats, read_only
-from srjax.base.programs import THREADS, on_this_device
+from srjax.base.threads import THREADS, on_this_device
 from srjax.forecasting.default.knots import KNOTS, NEAR
 from srjax.forecasting.default.mixture import Mixture, draw_paths
 from srjax.forecasting.default.summary import Summary

@@ -9,7 +9,8 @@ import jax
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.base.programs import in_threads, program
+from srjax.base.programs import program
+from srjax.base.threads import in_threads
 from srjax.data.observations import History
 from srjax.forecasting.default import knots
 from srjax.forecasting.default.drawing import DRAWN_EARLY, Source, drawn

@@ -9,7 +9,8 @@ import numpy as np
 from jax import Array
 
 from srjax.base.arrays import Floats
-from srjax.base.programs import THREADS, is_on_cpu, program
+from srjax.base.programs import is_on_cpu, program
+from srjax.base.threads import THREADS
 from srjax.inference.likelihood.maximum import RUN_OFF, packed_size
 from srjax.inference.optimization.minimize import Outcome, minimize
 from srjax.inference.optimization.optimizers import Optimizer

@@ -10,7 +10,8 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
-from srjax.base.programs import in_threads, program
+from srjax.base.programs import program
+from srjax.base.threads import in_threads
 from srjax.inference.likelihood.breakpoints import with_best_breakpoints
 from srjax.inference.likelihood.maximizing import (
     BLOCK,
