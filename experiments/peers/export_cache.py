@@ -12,7 +12,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-gc.set_threshold(1_000_000)  # As the command does before it imports JAX.
+# As the command does before it imports JAX.
+gc.set_threshold(1_000_000)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import jax  # noqa: E402
 
