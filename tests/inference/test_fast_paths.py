@@ -119,7 +119,7 @@ def test_programs_compiled_in_haste_give_the_same_answers():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("history", [TIMES[0], COUNTS], ids=["times", "counts"])
-def test_so_do_all_the_models_of_an_analysis(history):
+def test_every_default_model_compiled_in_haste_gives_the_same_fit(history):
     with for_one_answer():
         hasty = srjax.compare(history)
     for usual in srjax.compare(history).fits:

@@ -30,12 +30,12 @@ def as_optimizer(given: OptimizerLike) -> Optimizer | None:
     """An optimiser, its name in optax, or a mapping of its `name` and arguments. None is Newton."""
     if given is None:
         return None
+    if isinstance(given, str):
+        return _by_name(given, ())
     import optax
 
     if isinstance(given, optax.GradientTransformation):
         return cast(Optimizer, given)
-    if isinstance(given, str):
-        return _by_name(given, ())
     if not isinstance(given, Mapping) or "name" not in given:
         raise DataError(f"An optimizer is one of optax's, such as optax.lbfgs(); got {given!r}.")
     arguments = {name: value for name, value in given.items() if name != "name"}
@@ -47,10 +47,10 @@ def as_optimizer(given: OptimizerLike) -> Optimizer | None:
 @functools.lru_cache(maxsize=32)
 def _by_name(name: str, arguments: tuple[tuple[str, Any], ...]) -> Optimizer | None:
     """The same object for the same settings, so that its program is compiled once."""
-    import optax
-
     if name == "newton" and not arguments:
         return None
+    import optax
+
     makers = {
         known: value
         for known, value in vars(optax).items()

@@ -174,7 +174,7 @@ class Distribution(CurveModel):
     def log_between(self, edges: Array, params: Params) -> Array:
         """The log probability between neighbours along the first axis, from the smaller tail."""
         edges, arrays = self._inputs(edges, params)
-        cdf = self.unchecked_log_cdf(edges, arrays)
+        cdf = self._with_ends(self.formulas.log_cdf, edges, arrays, -jnp.inf, 0.0)
         survival = self._with_ends(self.formulas.log_survival, edges, arrays, 0.0, -jnp.inf)
         left = cdf[:-1] < -LOG_2
         masses = log_difference(
