@@ -5,14 +5,40 @@ import math
 import numbers
 import warnings
 from collections.abc import Iterable
+from typing import Any, Self
+
+from srjax.base.messages import Message, as_message
 
 
-class DataError(ValueError):
-    """Bad input. The message names the cause and, where it can, what to do."""
+class _HasMessage(Exception):
+    @classmethod
+    def of(cls, code: str, template: str, /, *parts: Any, **facts: Any) -> Self:
+        """One with the `Message` that these arguments make."""
+        return cls(Message(code, template, *parts, **facts))
+
+    @property
+    def message(self) -> Message:
+        """The text, with its `code` and `facts`."""
+        text = self.args[0] if len(self.args) == 1 else None
+        return as_message(text if isinstance(text, str) else str(self))
+
+    @property
+    def code(self) -> str:
+        """The message's code."""
+        return self.message.code
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """The message's facts."""
+        return self.message.facts
 
 
-class SrjaxWarning(UserWarning):
-    """A result exists, but there is a reason to doubt it."""
+class DataError(_HasMessage, ValueError):
+    """Bad input. Its `message` names the cause and, where it can, what to do."""
+
+
+class SrjaxWarning(_HasMessage, UserWarning):
+    """A result exists, but there is a reason to doubt it, which its `message` gives."""
 
 
 def warn(message: str) -> None:
@@ -25,7 +51,7 @@ def unknown_name(what: str, name: object, known: Iterable[str]) -> DataError:
     choices = list(known)
     near = difflib.get_close_matches(str(name).lower(), choices, n=3, cutoff=0.5)
     hint = f"Did you mean {' or '.join(near)}?" if near else f"Choose from: {', '.join(choices)}."
-    return DataError(f"Unknown {what} {name!r}. {hint}")
+    return DataError.of("unknown-name", "Unknown {} {name!r}. {}", what, hint, name=name)
 
 
 def check_level(level: float, name: str = "level") -> float:

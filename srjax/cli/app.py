@@ -77,7 +77,7 @@ def main() -> None:
     try:
         app(prog_name="srjax")
     except DataError as error:
-        _complain(f"Error: {error}")
+        _complain("Error: " + error.message)
         sys.exit(BAD_INPUT)
     except Exception:
         # Python's own status for a crash is 1, which a pipeline would take for a failed gate.
@@ -88,8 +88,8 @@ def main() -> None:
 def _show_warning(
     message: Warning | str, category: type[Warning], filename: str, *_: Any, **__: Any
 ) -> None:
-    if issubclass(category, SrjaxWarning):
-        _complain(f"Warning: {message}")
+    if isinstance(message, SrjaxWarning):
+        _complain("Warning: " + message.message)
     else:
         _complain(f"Other code says ({category.__name__} in {Path(filename).name}): {message}")
 

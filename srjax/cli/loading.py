@@ -11,6 +11,7 @@ from typing import Any
 from srjax.base import cache
 from srjax.base.errors import DataError, warn
 from srjax.base.files import write_text
+from srjax.base.messages import worded
 from srjax.base.results import Result
 from srjax.cli.terminal import show, show_json, show_reading
 from srjax.data.groups import Groups
@@ -113,7 +114,7 @@ def show_with_page(
 
         main = section()
         main.blocks[1:1] = [Text(doubt, "warning") for doubt in data.source.doubts]
-        sections = [main, provenance(data.source, command_line())]
+        sections = worded([main, provenance(data.source, command_line())], "cli")
         write_text(output, render_page(data.source.name or "srjax", f"{data}.", sections))
     show_json({"data": data.to_dict(), **result.to_dict()}) if as_json else show(result)
     if output:

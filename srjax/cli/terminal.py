@@ -6,13 +6,14 @@ import sys
 import textwrap
 from typing import Any
 
+from srjax.base.messages import join, worded
 from srjax.reporting.text import printable
 
 
 def show(text: object, *, error: bool = False) -> None:
     """Print text, with sentences wrapped on a terminal and tables left as they are."""
     stream = sys.stderr if error else sys.stdout
-    lines = printable(str(text)).split("\n")
+    lines = printable(worded(text if isinstance(text, str) else str(text), "cli")).split("\n")
     if stream.isatty():
         width = min(shutil.get_terminal_size().columns, 100)
         options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
@@ -27,11 +28,11 @@ def show(text: object, *, error: bool = False) -> None:
 
 def show_json(content: Any) -> None:
     """Print strict JSON."""
-    print(json.dumps(content, indent=1, allow_nan=False), flush=True)
+    print(json.dumps(worded(content, "cli"), indent=1, allow_nan=False), flush=True)
 
 
 def show_reading(data: Any, as_json: bool) -> None:
     """Say how the data were read."""
     name = f"{data.source.name}: " if data.source.name else ""
-    text = "\n".join([f"{name}{data}.", *data.source.notes])
-    show(text if as_json else f"{text}\n", error=as_json)
+    text = join("\n", [f"{name}{data}.", *data.source.notes])
+    show(text if as_json else text + "\n", error=as_json)
