@@ -18,7 +18,8 @@ from typing import Any
 
 from srjax.base.errors import DataError, SrjaxWarning
 from srjax.data.observations import Observations
-from srjax.data.reading import LAYOUTS, read
+from srjax.data.options import LAYOUTS
+from srjax.data.reading import read
 
 _TEXTS: list[tuple[str, dict[str, Any]]] = [
     ("FN,IF,FT\n1,3,3\n2,4,7\n3,2,9\n4,9,18\n", {}),

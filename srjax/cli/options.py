@@ -1,22 +1,14 @@
 """Options that several commands share."""
 
-import functools
-import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
 
 from srjax.base.errors import DataError
+from srjax.cli.reading_flags import reads_data as reads_data
 
 GATE_FAILED = 1
-
-
-def _reading(text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(
-        *names, help=text, metavar=metavar, rich_help_panel="Reading the data", show_default=False
-    )
-
 
 Data = Annotated[
     str, typer.Argument(metavar="DATA", help="A file, - for standard input, or a bundled name.")
@@ -63,62 +55,6 @@ Priors = Annotated[
 Fixed = Annotated[
     list[str] | None, typer.Option(metavar="PARAMETER=VALUE", help="Hold a parameter still.")
 ]
-
-
-def _reader(
-    kind: Annotated[str | None, _reading("times, counts or lifetimes.", "KIND", "--kind")] = None,
-    start: Annotated[str | None, _reading("When testing began: a time or date.", "TIME")] = None,
-    end: Annotated[
-        str | None, _reading("The end of observation: a time, a date or today.", "TIME")
-    ] = None,
-    sheet: Annotated[str | None, _reading("A workbook's sheet.", "NAME")] = None,
-    layout: Annotated[
-        str | None,
-        _reading("times, intervals, counts, cumulative, widths, dates or bounds.", "NAME"),
-    ] = None,
-    column: Annotated[
-        list[str] | None, _reading("NAME or ROLE=NAME to use a column; ignore=NAME not to.", "NAME")
-    ] = None,
-    where: Annotated[list[str] | None, _reading("Keep only matching rows.", "COLUMN=VALUE")] = None,
-    clock: Annotated[
-        str | None, _reading("Measure time by this column of effort.", "COLUMN")
-    ] = None,
-    covariates: Annotated[
-        list[str] | None,
-        _reading("A column of effort beside the counts, or all. Repeat it.", "NAME", "--covariate"),
-    ] = None,
-    keep_all: Annotated[
-        bool, _reading("Keep duplicates, pull requests and non-bugs.", None, "--keep-all")
-    ] = False,
-    complete: Annotated[
-        bool, _reading("The export is whole, whatever its size suggests.", None, "--complete")
-    ] = False,
-    date_order: Annotated[str | None, _reading("dmy, mdy or ymd.", "ORDER")] = None,
-    decimal: Annotated[str | None, _reading("The decimal mark: . or ,", "MARK")] = None,
-    encoding: Annotated[
-        str | None, _reading("The text's encoding, such as cp1252.", "NAME")
-    ] = None,
-    strict: Annotated[
-        bool, _reading("Any doubt about the reading is an error.", None, "--strict")
-    ] = False,
-) -> None:
-    """Its parameters are the options of `srjax.read`."""
-
-
-def reads_data(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the reader's options. It gets those that were set as the mapping `reading`."""
-    shared = inspect.signature(_reader).parameters
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
-
-    @functools.wraps(command)
-    def with_options(**arguments: Any) -> None:
-        reading = {name: value for name in shared if (value := arguments.pop(name))}
-        command(reading=reading, **arguments)
-
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
-    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {p.name: p.annotation for p in parameters}
-    return with_options
 
 
 def pairs(flag: str, given: Sequence[str] | None) -> dict[str, Any]:

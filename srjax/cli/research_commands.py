@@ -8,7 +8,7 @@ import typer
 import srjax
 from srjax.base.progress import progress
 from srjax.cli import options
-from srjax.cli.options import reads_data
+from srjax.cli.reading_flags import reads_data
 
 
 @reads_data

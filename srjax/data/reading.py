@@ -1,75 +1,39 @@
 """`read` and `read_groups`: observations from a file, a frame or an array."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import Any, Literal, Unpack, overload
 
 from srjax.base.errors import DataError, warn
 from srjax.data import bundled
-from srjax.data.clock import When
 from srjax.data.groups import Groups
 from srjax.data.observations import FailureCounts, FailureTimes, History, Lifetimes, Observations
+from srjax.data.options import ReadOptions, spelled_out
 from srjax.data.readers.formats import sources
 from srjax.data.readers.grouping import read_table_groups
-from srjax.data.readers.options import LAYOUTS, Options, parse_columns, parse_conditions
+from srjax.data.readers.options import Options
 from srjax.data.readers.rows.quiet_time import Unfiltered
 from srjax.data.readers.steps import read_table
 
-__all__ = ["LAYOUTS", "read", "read_groups"]
-
-
-class _ReadOptions(TypedDict, total=False):
-    end: When | None
-    start: When | None
-    sheet: str | int | None
-    layout: str | None
-    column: str | Sequence[str] | None
-    where: Mapping[str, Any] | Sequence[str] | None
-    clock: str | None
-    covariates: str | Sequence[str] | None
-    keep_all: bool
-    complete: bool
-    date_order: str | None
-    decimal: str | None
-    encoding: str | None
-    strict: bool
-
 
 @overload
 def read(
-    source: Any, *, kind: Literal["times"], **options: Unpack[_ReadOptions]
+    source: Any, *, kind: Literal["times"], **options: Unpack[ReadOptions]
 ) -> FailureTimes: ...
 @overload
 def read(
-    source: Any, *, kind: Literal["counts"], **options: Unpack[_ReadOptions]
+    source: Any, *, kind: Literal["counts"], **options: Unpack[ReadOptions]
 ) -> FailureCounts: ...
 @overload
 def read(
-    source: Any, *, kind: Literal["lifetimes"], **options: Unpack[_ReadOptions]
+    source: Any, *, kind: Literal["lifetimes"], **options: Unpack[ReadOptions]
 ) -> Lifetimes: ...
 @overload
-def read(source: Any, *, kind: None = None, **options: Unpack[_ReadOptions]) -> History: ...
+def read(source: Any, *, kind: None = None, **options: Unpack[ReadOptions]) -> History: ...
 @overload
-def read(source: Any, *, kind: str | None, **options: Unpack[_ReadOptions]) -> Observations: ...
-def read(
-    source: Any,
-    *,
-    kind: str | None = None,
-    end: When | None = None,
-    start: When | None = None,
-    sheet: str | int | None = None,
-    layout: str | None = None,
-    column: str | Sequence[str] | None = None,
-    where: Mapping[str, Any] | Sequence[str] | None = None,
-    clock: str | None = None,
-    covariates: str | Sequence[str] | None = None,
-    keep_all: bool = False,
-    complete: bool = False,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    strict: bool = False,
-) -> Observations:
+def read(source: Any, *, kind: str | None, **options: Unpack[ReadOptions]) -> Observations: ...
+@spelled_out
+def read(source: Any, *, kind: str | None = None, **options: Unpack[ReadOptions]) -> Observations:
     """Read failure times, counts or lifetimes. `source.notes` of the result says how.
 
     What could be read in two ways raises a `DataError` that names the option to settle it. A lesser
@@ -83,7 +47,8 @@ def read(
         end: The end of observation, as a number, a date or "today".
         start: When testing began. For dates, by default the midnight before the first report.
         sheet: A workbook's sheet, by name or by position from 1.
-        layout: One of `LAYOUTS`, in place of the guess.
+        layout: In place of the guess: "times", "intervals", "counts", "cumulative", "widths",
+            "dates" or "bounds".
         column: The columns to use, each as "NAME" or "ROLE=NAME". "ignore=NAME" sets one aside.
         where: Keep only rows that match: {"Component": "ui"}, or "Component=ui", "Status!=New".
         clock: A column of test effort, which then measures time.
@@ -98,33 +63,19 @@ def read(
     >>> read({"week": [1, 2, 3], "bugs": [9, 7, 4]})
     20 failures in 3 periods, observed up to 3
     """
-    options = _options(
-        kind=kind,
-        end=end,
-        start=start,
-        sheet=sheet,
-        layout=layout,
-        column=column,
-        where=where,
-        clock=clock,
-        covariates=covariates,
-        keep_all=keep_all,
-        complete=complete,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-    )
-    with _opened(source, options) as (whole, name, credit):
-        data = read_table(whole, options, name, credit)
-        if strict:
+    parsed = Options(kind=kind, **options)
+    with _opened(source, parsed) as (whole, name, credit):
+        data = read_table(whole, parsed, name, credit)
+        if parsed.strict:
             data.source.require_no_doubts()
     for doubt in data.source.doubts:
         warn(doubt)
     return data
 
 
+@spelled_out
 def read_groups(
-    source: Any, by: str, *, kind: str | None = None, **options: Unpack[_ReadOptions]
+    source: Any, by: str, *, kind: str | None = None, **options: Unpack[ReadOptions]
 ) -> Groups:
     """A history for each value of a column, such as each release or component.
 
@@ -136,26 +87,14 @@ def read_groups(
     >>> list(groups)
     ['Blocker', 'Critical', 'Major', 'Minor']
     """
-    strict = options.pop("strict", False)
-    parsed = _options(kind=kind, **options)
+    parsed = Options(kind=kind, **options)
     with _opened(source, parsed) as (whole, name, credit):
         groups = read_table_groups(whole, str(by), parsed, name, credit)
-        if strict:
+        if parsed.strict:
             groups.source.require_no_doubts()
     for doubt in groups.source.doubts:
         warn(doubt)
     return groups
-
-
-def _options(
-    column: Any = None, where: Any = None, covariates: Any = None, **others: Any
-) -> Options:
-    return Options(
-        columns=parse_columns(column),
-        conditions=parse_conditions(where),
-        covariates=tuple(dict.fromkeys(parse_columns(covariates))),
-        **others,
-    )
 
 
 @contextmanager
@@ -169,4 +108,4 @@ def _opened(source: Any, options: Options) -> Iterator[tuple[Unfiltered, str, st
     except DataError as error:
         if not name or (table is None and name in str(error)):
             raise
-        raise DataError(f"{name if name.isprintable() else repr(name)}: {error}") from None
+        raise DataError(f"{name if name.isprintable() else repr(name)}: " + error.message) from None

@@ -22,9 +22,10 @@ from srjax.models.protocol import Model
 from srjax.reporting.pages import Section, Text
 from srjax.workflows import fit_steps, posterior_steps
 from srjax.workflows.config_files import load_config
+from srjax.workflows.data_section import Data
 from srjax.workflows.inputs import read_for
 from srjax.workflows.outputs import Outputs, write_outputs
-from srjax.workflows.schema import Config, Data
+from srjax.workflows.schema import Config
 from srjax.workflows.study_step import run_study
 from srjax.workflows.user_code import find_models
 

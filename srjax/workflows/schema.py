@@ -1,72 +1,24 @@
 """What an experiment's YAML file may say."""
 
-import datetime as dt
+# ruff: noqa: RUF012 (pydantic copies defaults)
+
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from srjax.data.options import Moment
 from srjax.inference.likelihood import neural as network
+from srjax.workflows.data_section import DataEntry
+from srjax.workflows.strict import Strict, shorthand
 
 Level = Annotated[float, Field(gt=0, lt=1)]
-Moment = float | dt.datetime | dt.date | str
 Values = float | list[float]
 Optimizer = str | dict[str, bool | int | float | str]
 """A name in optax, or a mapping of that `name` and its arguments."""
 Name = Annotated[str, Field(min_length=1, max_length=80)]
 
 
-def _shorthand(key: str) -> BeforeValidator:
-    """Let plain text stand for a mapping with one key."""
-    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
-
-
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
-
-
-class Data(_Strict):
-    """A file or bundled name with the options of `srjax.read`, or counts written in place."""
-
-    source: str | None = None
-    ends: list[float] | None = None
-    counts: list[int] | None = None
-    cut: Moment | None = None
-    kind: Literal["times", "counts", "lifetimes"] | None = None
-    end: Moment | None = None
-    start: Moment | None = None
-    sheet: int | str | None = None
-    layout: str | None = None
-    column: str | list[str] | None = None
-    where: dict[str, str | list[str]] | list[str] | str | None = None
-    clock: str | None = None
-    covariates: str | list[str] | dict[str, list[float]] | None = None
-    keep_all: bool = False
-    complete: bool = False
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    decimal: Literal[".", ","] | None = None
-    encoding: str | None = None
-    strict: bool = False
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> "Data":
-        given = self.model_dump(exclude_defaults=True).keys() - {"cut"}
-        in_place = {
-            "ends",
-            "counts",
-            *(["covariates"] if isinstance(self.covariates, dict) else []),
-        }
-        if given != in_place and ("source" not in given or given & in_place):
-            raise ValueError(
-                "give a `source` with its options, or `ends` and `counts` alone or with a mapping "
-                "of `covariates`"
-            )
-        return self
-
-
-DataEntry = Annotated[Data, _shorthand("source")]
-
-
-class FitSettings(_Strict):
+class FitSettings(Strict):
     """Maximum likelihood."""
 
     fixed: dict[str, float] = {}
@@ -76,7 +28,7 @@ class FitSettings(_Strict):
     optimizer: Optimizer | None = None
 
 
-class Family(_Strict):
+class Family(Strict):
     """One curve for several values of the parameters."""
 
     curve: str
@@ -84,14 +36,14 @@ class Family(_Strict):
     between: tuple[float, float]
 
 
-class Derived(_Strict):
+class Derived(Strict):
     """A function of the parameters: a curve and a time, mean_life, or an import path."""
 
     function: str
     at: float | None = None
 
 
-class Costs(_Strict):
+class Costs(Strict):
     """The arguments of `time_to_release`."""
 
     test_cost: float
@@ -100,7 +52,7 @@ class Costs(_Strict):
     life: Moment | None = None
 
 
-class ExitCriterion(_Strict):
+class ExitCriterion(Strict):
     """At most so many failures in a window of this length."""
 
     at_most: int = Field(ge=0)
@@ -113,7 +65,7 @@ def _criterion_pair(value: Any) -> Any:
     return {"at_most": value[0], "window": value[1]} if is_pair else value
 
 
-class Prediction(_Strict):
+class Prediction(Strict):
     """Release questions."""
 
     until: Moment | None = None
@@ -128,7 +80,7 @@ class Prediction(_Strict):
     published: list[float] | None = None
 
 
-class PosteriorSettings(_Strict):
+class PosteriorSettings(Strict):
     """The arguments of `srjax.sample`, and what to learn from the draws."""
 
     data: DataEntry | None = None
@@ -141,12 +93,12 @@ class PosteriorSettings(_Strict):
     starts: list[dict[str, float]] | None = None
     target_accept: Level = 0.85
     method: Literal["auto", "nuts", "grid"] = "auto"
-    derived: list[Annotated[Derived, _shorthand("function")]] = []
+    derived: list[Annotated[Derived, shorthand("function")]] = []
     loo: bool = False
     predictions: list[Prediction] = []
 
 
-class EffortSettings(_Strict):
+class EffortSettings(Strict):
     """The ranking of the subsets of covariates, and splits of a budget."""
 
     models: list[str] = []
@@ -155,13 +107,13 @@ class EffortSettings(_Strict):
     costs: dict[str, float] | None = None
 
 
-class ChangeSettings(_Strict):
+class ChangeSettings(Strict):
     """The test of the config's model for one change."""
 
     bootstrap: int = 999
 
 
-class NeuralSettings(_Strict):
+class NeuralSettings(Strict):
     """The arguments of `srjax.train_estimator`."""
 
     spread: float = network.SPREAD
@@ -170,7 +122,7 @@ class NeuralSettings(_Strict):
     steps: int = network.STEPS
 
 
-class EstimatorSettings(_Strict):
+class EstimatorSettings(Strict):
     """One estimator in a study. Each method takes its own options only."""
 
     method: Literal["mle", "bayes", "neural", "function"] | None = None
@@ -186,14 +138,14 @@ class EstimatorSettings(_Strict):
     steps: int | None = None
 
 
-class StudySettings(_Strict):
+class StudySettings(Strict):
     """The arguments of `srjax.study`, and the measures to plot."""
 
     grid: Annotated[
         list[dict[str, Values]], BeforeValidator(lambda g: g if isinstance(g, list) else [g])
     ]
     estimators: Annotated[
-        dict[Name, Annotated[EstimatorSettings, _shorthand("method")]],
+        dict[Name, Annotated[EstimatorSettings, shorthand("method")]],
         BeforeValidator(lambda e: {str(name): name for name in e} if isinstance(e, list) else e),
     ] = {"mle": EstimatorSettings(method="mle")}
     covariates: dict[str, list[float]] | None = None
@@ -207,7 +159,7 @@ def _present(value: Any) -> Any:
     return {} if value is None or value is True else None if value is False else value
 
 
-class Config(_Strict):
+class Config(Strict):
     """One experiment. Each step runs if its key is there."""
 
     title: str | None = None

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from experiments.fuzz_readers import SAMPLES, assert_sound, attempt, fuzz
 from srjax.base.errors import DataError
-from srjax.data.reading import LAYOUTS, read
+from srjax.data.options import LAYOUTS
+from srjax.data.reading import read
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=200)
 

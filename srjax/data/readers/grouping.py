@@ -1,7 +1,6 @@
 """Reading a table once for each value of a column, as `--where` would."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from srjax.base.errors import DataError
 from srjax.base.results import counted
@@ -31,7 +30,7 @@ def read_table_groups(
     histories: dict[str, History] = {}
     empty = []
     for label, value in _labelled_values(table, columns, chosen).items():
-        one = replace(options, conditions=(*others, Condition(by, value, wanted=True)))
+        one = options.with_conditions(*others, Condition(by, value, wanted=True))
         try:
             data = read_table(whole, one, name, credit)
         except NoRowsLeft:

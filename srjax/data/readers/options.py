@@ -3,14 +3,13 @@
 import datetime as dt
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from srjax.base.errors import DataError, unknown_name
-from srjax.data.clock import When
+from srjax.base.messages import option
+from srjax.data.options import OPTIONS
 
-KINDS = ("times", "counts", "lifetimes")
-LAYOUTS = ("times", "intervals", "counts", "cumulative", "widths", "dates", "bounds")
 ROLES = (
     *("time", "interval", "event", "censored", "end", "width", "count", "cumulative"),
     *("indicator", "date", "lower", "upper", "quantity", "ignore"),
@@ -25,7 +24,6 @@ MAIN_ROLE = {
 }
 """What a `--column` with no role is for, in each layout."""
 ALL_COVARIATES = "all"
-DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 class Condition(NamedTuple):
@@ -36,38 +34,33 @@ class Condition(NamedTuple):
     wanted: bool
 
 
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `read`, checked."""
+class Options(SimpleNamespace):
+    """The arguments of `read` as attributes, checked, and with the defaults of those not given."""
 
-    kind: str | None = None
-    end: When | None = None
-    start: When | None = None
-    sheet: str | int | None = None
-    layout: str | None = None
-    columns: tuple[str, ...] = ()
-    conditions: tuple[Condition, ...] = ()
-    clock: str | None = None
-    covariates: tuple[str, ...] = ()
-    keep_all: bool = False
-    complete: bool = False
-    date_order: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        for flag, value, known in (
-            ("--kind", self.kind, KINDS),
-            ("--layout", self.layout, LAYOUTS),
-            ("--date-order", self.date_order, DATE_ORDERS),
-        ):
-            if value is not None and value not in known:
-                raise unknown_name(flag, value, known)
+    def __init__(self, **given: Any) -> None:
+        for name in given.keys() - OPTIONS.keys():
+            raise TypeError(f"read() got an unexpected keyword argument {name!r}")
+        super().__init__(**{name: given.get(name, one.default) for name, one in OPTIONS.items()})
+        self.columns = _parse_columns(self.column)
+        self.conditions = _parse_conditions(self.where)
+        self.covariates: tuple[str, ...] = tuple(dict.fromkeys(_parse_columns(self.covariates)))
         if self.decimal not in (None, ".", ","):
-            raise DataError(f"--decimal must be '.' or ','; got {self.decimal!r}.")
-        for flag, when in (("--start", self.start), ("--end", self.end)):
-            if not isinstance(when, str | dt.date | None) and not hasattr(when, "__float__"):
-                raise DataError(f"{flag} must be a number or a date; got {when!r}.")
+            raise DataError.of(
+                "bad-option", "`decimal=` must be '.' or ','; got {value!r}.", value=self.decimal
+            )
+        for name, value in given.items():
+            if (known := OPTIONS[name].choices) and value not in (None, *known):
+                raise unknown_name(option(name), value, known)
+            is_moment = isinstance(value, str | dt.date | None) or hasattr(value, "__float__")
+            if name in ("start", "end") and not is_moment:
+                fault = "{} must be a number or a date; got {value!r}."
+                raise DataError.of("bad-option", fault, option(name), value=value)
+
+    def with_conditions(self, *conditions: Condition) -> "Options":
+        """The same options with another filter."""
+        other = Options()
+        vars(other).update(vars(self), conditions=conditions)
+        return other
 
     @property
     def named_columns(self) -> list[str]:
@@ -77,14 +70,14 @@ class Options:
         return [*names, self.clock] if self.clock else names
 
 
-def parse_columns(column: str | Sequence[str] | None) -> tuple[str, ...]:
+def _parse_columns(column: str | Sequence[str] | None) -> tuple[str, ...]:
     """`--column` as a tuple of `NAME` or `ROLE=NAME`."""
     if isinstance(column, Mapping):
         return tuple(f"{role}={name}" for role, name in column.items())
     return tuple(map(str, _several(column)))
 
 
-def parse_conditions(where: Mapping[str, Any] | Sequence[str] | None) -> tuple[Condition, ...]:
+def _parse_conditions(where: Mapping[str, Any] | Sequence[str] | None) -> tuple[Condition, ...]:
     """`--where` as a tuple of conditions."""
     if isinstance(where, Mapping):
         pairs = [
@@ -95,7 +88,8 @@ def parse_conditions(where: Mapping[str, Any] | Sequence[str] | None) -> tuple[C
         for text in map(str, _several(where)):
             name, equals, value = text.partition("=")
             if not equals or not name.strip("! ") or name.rstrip()[-1] in "<>~" or value[:1] == "=":
-                raise DataError(f"--where takes COLUMN=VALUE or COLUMN!=VALUE; got {text!r}.")
+                fault = "`where=` takes COLUMN=VALUE or COLUMN!=VALUE; got {value!r}."
+                raise DataError.of("bad-option", fault, value=text)
             pairs.append((name, value))
     return tuple(Condition(n.removesuffix("!").strip(), v, not n.endswith("!")) for n, v in pairs)
 

@@ -11,6 +11,7 @@ import numpy as np
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.data.clock import When, is_today
+from srjax.data.options import DATE_ORDERS
 from srjax.data.readers.cells.date_text import (
     Day,
     TimeOfDay,
@@ -21,7 +22,6 @@ from srjax.data.readers.cells.date_text import (
     split,
 )
 from srjax.data.readers.cells.numbers import to_number
-from srjax.data.readers.options import DATE_ORDERS
 from srjax.data.readers.table import Cell, Table, as_text
 
 DAY = 86_400.0
