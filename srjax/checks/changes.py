@@ -16,6 +16,7 @@ from scipy.special import chdtrc
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_seed, unknown_name
+from srjax.base.messages import details, join
 from srjax.base.programs import batch_width, program
 from srjax.base.results import Result, figure, record
 from srjax.base.threads import in_threads
@@ -40,7 +41,7 @@ from srjax.models.change_points import ChangePointModel
 from srjax.models.draws import repeated, replicate_key
 from srjax.models.growth import GrowthModel, log_expected
 from srjax.models.padded import Padded, PaddedCounts, pad, rows
-from srjax.models.protocol import Params
+from srjax.models.protocol import Params, require_curves
 
 _MOST_PERIODS = 128
 _IN_A_BIN = 4
@@ -93,7 +94,7 @@ class ChangePoint(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the time."""
-        return tuple(self.fit.model.doubts(self.fit.data, {"change": self.time}))
+        return tuple(self.fit.model.diagnose(self.fit.data, {"change": self.time}))
 
     def describe(self) -> list[str]:
         """The verdict, in sentences."""
@@ -129,10 +130,11 @@ class ChangePoint(Result):
             fit=self.fit,
             without=self.without,
             warnings=self.warnings,
+            warning_details=details(self.warnings),
         )
 
     def __str__(self) -> str:
-        return "\n".join(self.describe())
+        return join("\n", self.describe())
 
 
 def change_point(
@@ -182,13 +184,13 @@ def change_point(
 
 def best_curve(fit: Fit, curve: str, times: Floats) -> Floats:
     """A growth model's mean or intensity at the best point found, be it a maximum or a limit."""
-    params = _shape(fit)
-    whole = fit.model.evaluate("log_mean", fit.data.end, **params)
-    return fit.data.failures * np.exp(fit.model.evaluate(f"log_{curve}", times, **params) - whole)
+    model, params = require_curves(fit.model), _shape(fit)
+    whole = model.evaluate("log_mean", fit.data.end, **params)
+    return fit.data.failures * np.exp(model.evaluate(f"log_{curve}", times, **params) - whole)
 
 
 def _shape(fit: Fit) -> dict[str, Any]:
-    """The parameters at the best point, but for a multiplier, which may have run off."""
+    """The parameters at the best point, but for a multiplier, which may diverge."""
     params = dict(zip(fit.model.names, fit.maximum.values, strict=True))
     return params | ({fit.model.multiplier: 1.0} if fit.model.multiplier else {})
 
@@ -204,18 +206,22 @@ def _dispersion(fit: Fit, history: History) -> float:
         np.diff(totals[closes], prepend=0.0) for totals in (failures_by(history, fine), expected)
     )
     # A bin that expects next to nothing would make one failure look like a burst.
-    statistic, spare = (
+    statistic, residual_df = (
         np.sum((seen - means) ** 2 / np.maximum(means, 1)),
         means.size - len(fit.params),
     )
-    return float(statistic / spare) if spare > 1 and chdtrc(spare, statistic) < _CLEARLY else 1.0
+    return (
+        float(statistic / residual_df)
+        if residual_df > 1 and chdtrc(residual_df, statistic) < _CLEARLY
+        else 1.0
+    )
 
 
 def _ratios(changing: ChangePointModel, plain: GrowthModel, stack: Padded) -> Floats:
     """Half the statistic of each data set. It is -inf for one with no room for a change."""
-    heights = breakpoints.profile(changing, stack, changing.fixed_row(None))[1]
-    without = search_many(plain, lambda _: stack, len(heights), plain.fixed_row(None))
-    return np.asarray(heights.max(axis=1) - without.loglik)
+    logliks = breakpoints.profile(changing, stack, changing.fixed_row(None))[1]
+    without = search_many(plain, lambda _: stack, len(logliks), plain.fixed_row(None))
+    return np.asarray(logliks.max(axis=1) - without.loglik)
 
 
 def _with_few_periods(history: History) -> History:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from srjax.base.errors import DataError, unknown_name
+from srjax.base.messages import join
 from srjax.base.results import Named, Result, figure, record, text_table
 from srjax.base.threads import in_threads
 from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit, largest_gap
@@ -17,7 +18,7 @@ from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
 from srjax.inference.optimization.optimizers import OptimizerLike, as_optimizer
 from srjax.models import registry
-from srjax.models.protocol import HISTORY_KINDS, Model
+from srjax.models.protocol import Model, WithDistribution, WithPrediction
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,9 +104,9 @@ class Comparison(Result):
                 tests = self.goodness.get(name)
                 row += [figure(tests["ks"].bootstrap_pvalue if tests else None, 2)]
             body.append(row)
-        reasons = [f"{f.model.name}: {f.message}" for f in self.fits if f.status != "converged"]
+        reasons = [f"{f.model.name}: " + f.message for f in self.fits if f.status != "converged"]
         reasons += [warning for fit in self.fits for warning in fit.warnings]
-        return "\n".join([text_table([*header, "p"] if self.goodness else header, body), *reasons])
+        return join("\n", [text_table([*header, "p"] if self.goodness else header, body), *reasons])
 
 
 def compare(
@@ -123,7 +124,7 @@ def compare(
     parameter. With `replicates`, each fit also gets bootstrap tests of its goodness.
     """
     chosen = choose_models(data, models)
-    if len({model.kind in HISTORY_KINDS or model.kind for model in chosen}) > 1:
+    if len({(isinstance(m, WithDistribution), isinstance(m, WithPrediction)) for m in chosen}) > 1:
         raise DataError(
             "Lifetime and growth models cannot be ranked together: their likelihoods are of "
             "different things. Compare each kind alone, or use the nhpp- form of a lifetime model."
@@ -166,9 +167,7 @@ def choose_models(data: Observations, models: Sequence[str | Model] | None) -> l
 
 
 def _accepted(models: list[Model], data: Any) -> Data:
-    """The data as the most lenient model reads them. The others then fail by themselves."""
-
-    def lenience(model: Model) -> tuple[bool, bool]:
-        return not model.refusal(data), getattr(model, "whole_line", False)
-
-    return max(models, key=lenience).accept(data)
+    """The data as the first model that can read them does. The others fail by themselves."""
+    are_observations = isinstance(data, Observations)
+    able = (model for model in models if are_observations and not model.why_not_estimable(data, 0))
+    return next(able, models[0]).accept(data)

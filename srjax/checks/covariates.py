@@ -11,6 +11,7 @@ from scipy.special import chdtrc, fdtrc
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level
+from srjax.base.messages import Message, details, join
 from srjax.base.results import Result, figure, record, text_table
 from srjax.base.threads import in_threads
 from srjax.data.observations import FailureCounts, History
@@ -94,7 +95,13 @@ class CovariateRanking(Result):
         """Reasons to doubt the ranking and the intervals."""
         fit = self.full
         if fit.status != "converged":
-            return (f"With all the covariates, no model has estimates. {fit.message}",)
+            return (
+                Message(
+                    "no-estimates",
+                    "With all the covariates, no model has estimates. {}",
+                    fit.message,
+                ),
+            )
         return (*fit.warnings, *about_dispersion(self.data, _means(fit), fit.free_parameters))
 
     def table(self) -> tuple[list[str], list[list[str]]]:
@@ -124,6 +131,7 @@ class CovariateRanking(Result):
             effects_model=self.full.model.name,
             effects=[effect._asdict() for effect in self.effects],
             warnings=self.warnings,
+            warning_details=details(self.warnings),
         )
 
     def __str__(self) -> str:
@@ -135,7 +143,7 @@ class CovariateRanking(Result):
         if self.full.status == "converged":
             title = f"Effects in {self.full.model.name}, with {100 * self.level:.4g}% intervals"
             lines += ["", title, text_table(Effect._fields, self.effects)]
-        return "\n".join([*lines, *(f"Caveat: {warning}" for warning in self.warnings)])
+        return join("\n", [*lines, *("Caveat: " + warning for warning in self.warnings)])
 
 
 def compare_covariates(
@@ -167,7 +175,7 @@ def effort_test(data: History) -> EffortTest:
     """Ask whether the covariates explain the counts, and whether faults also run out.
 
     Each side of a test takes its best of a level and a rising baseline, and of the covariates and
-    their logs. Otherwise the misfit of one form would pass for growth.
+    their logs. Otherwise the lack of fit of one form would pass for growth.
     """
     models = [covariate_model(name, data) for name in ("covariate-cloglog", "covariate-weibull")]
     assert isinstance(data, FailureCounts)
@@ -179,13 +187,13 @@ def effort_test(data: History) -> EffortTest:
 
     names = list(data.covariates)
     full, none, endless = best(forms, names), best([data], []), best(forms, names, **_ENDLESS)
-    if (spare := data.ends.size - full.free_parameters) < 2 or not data.failures:
+    if (residual_df := data.ends.size - full.free_parameters) < 2 or not data.failures:
         return EffortTest(math.nan, math.nan, math.nan)
-    dispersion = _pearson(data, _means(full)) / spare
+    dispersion = _pearson(data, _means(full)) / residual_df
 
     def pvalue(smaller: Fit, parameters: int) -> float:
         ratio = max(2 * float(full.maximum.loglik - smaller.maximum.loglik), 0.0)
-        return float(fdtrc(parameters, spare, ratio / parameters / max(dispersion, 1.0)))
+        return float(fdtrc(parameters, residual_df, ratio / parameters / max(dispersion, 1.0)))
 
     # An endless total lies on the edge of the model, so that test has one side.
     return EffortTest(pvalue(none, len(names)), pvalue(endless, 1) / 2, dispersion)
@@ -198,9 +206,9 @@ def covariate_model(model: str | Model, data: History) -> CovariateModel:
         known = ", ".join(registry.COVARIATE_MODELS)
         raise DataError(f"{chosen.name} takes no covariates. Choose from: {known}.")
     if not getattr(chosen.accept(data), "covariates", None):
-        raise DataError(
-            "These counts have no covariates. Name their columns with covariates=[...] in "
-            "srjax.read, or with --covariate."
+        raise DataError.of(
+            "no-covariates",
+            "These counts have no covariates. Name their columns with `covariates=`.",
         )
     return chosen.for_data(data)
 
@@ -214,13 +222,14 @@ def with_diminishing_returns(data: FailureCounts) -> FailureCounts:
 
 def about_dispersion(data: FailureCounts, means: Floats, parameters: int) -> list[str]:
     """A warning if the counts stray from their means further than Poisson counts would."""
-    spare, statistic = data.ends.size - parameters, _pearson(data, means)
-    if spare < 1 or chdtrc(spare, statistic) >= LEVEL:
+    residual_df, statistic = data.ends.size - parameters, _pearson(data, means)
+    if residual_df < 1 or chdtrc(residual_df, statistic) >= LEVEL:
         return []
-    return [
-        f"The counts vary {statistic / spare:.1f} times as much as the model allows, so its "
-        "intervals are too narrow."
-    ]
+    template = (
+        "The counts vary {dispersion:.1f} times as much as the model allows, so its intervals are "
+        "too narrow."
+    )
+    return [Message("overdispersed", template, dispersion=statistic / residual_df)]
 
 
 def _fit_with(
@@ -231,7 +240,7 @@ def _fit_with(
 
 
 def _means(fit: Fit) -> Floats:
-    """Each period's mean at the best point found, even if the total has run off there."""
+    """Each period's mean at the best point found, even if the total diverges there."""
     assert isinstance(fit.model, CovariateModel)
     assert isinstance(fit.data, FailureCounts)
     params = dict(zip(fit.model.names, fit.maximum.values, strict=True)) | {"total": 1.0}

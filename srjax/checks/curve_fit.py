@@ -14,6 +14,7 @@ from srjax.checks.goodness import goodness_of_fit
 from srjax.data.observations import FailureCounts, History, failures_by, require_history
 from srjax.inference.likelihood.fits import Fit
 from srjax.models.growth import log_expected
+from srjax.models.protocol import PoissonProcess, WithGaps, require_curves
 
 LEVEL = 0.05
 _REPLICATES = 999
@@ -27,7 +28,7 @@ def least_pvalue(fit: Fit, seed: int = 0) -> float:
     It is NaN where the history has too few failures or periods to test the curve.
     """
     history = require_history(fit.data, "A test of a curve")
-    if fit.model.kind == "between-failures" and history.failures > fit.free_parameters:
+    if isinstance(fit.model, WithGaps) and history.failures > fit.free_parameters:
         # Given their number, its failures are not independent, so it needs the whole bootstrap.
         return min(test.bootstrap_pvalue for test in goodness_of_fit(fit, seed=seed).tests.values())
     edges = _edges(history)
@@ -59,10 +60,10 @@ def _shares(fit: Fit, edges: Floats) -> tuple[Floats, Floats]:
     sizes = np.where(np.isnan(errors), np.multiply(inward, np.where(centre, centre, 1.0)), errors)
     values = centre + _STEP * np.vstack([np.zeros(centre.size), np.diag(sizes)])
     params = dict(zip(fit.params, values.T[:, :, None], strict=True))
-    if fit.model.kind == "growth":
+    if isinstance(fit.model, PoissonProcess):
         means = np.exp(log_expected(fit.model, edges[:-1], edges[1:], params))
     else:
-        means = np.diff(fit.model.evaluate_on(fit.data, "mean", edges, params), axis=1)
+        means = np.diff(require_curves(fit.model).evaluate_on(fit.data, "mean", edges, params))
     shares = means / means.sum(axis=1, keepdims=True)
     return shares[0], (shares[1:] - shares[0]) / _STEP
 

@@ -22,12 +22,16 @@ from srjax.inference.likelihood.bootstrap import (
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.ks import ks_distance
 from srjax.inference.likelihood.maximizing import BLOCK
-from srjax.models.conditional.covariates import CovariateModel
-from srjax.models.conditional.gaps import GapModel
-from srjax.models.growth import GrowthModel, log_expected
-from srjax.models.lifetimes.lifetime import LifetimeModel
+from srjax.models.growth import log_expected
 from srjax.models.padded import Padded, PaddedCounts, PaddedCovariates, PaddedSample, PaddedTimes
-from srjax.models.protocol import Model, Params
+from srjax.models.protocol import (
+    Params,
+    PoissonProcess,
+    WithCovariates,
+    WithCurves,
+    require_curves,
+    require_draws,
+)
 
 _EDF_TESTS = ("ks", "anderson_darling", "cramer_von_mises")
 _COUNT_TESTS = ("ks", "deviance")
@@ -71,7 +75,8 @@ def goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> Goodne
     of its value at the end. Counts are compared with the fitted means, cumulatively and by period.
     """
     fit.require_estimates()
-    if fit.model.curves and not can_be_tested(fit):
+    require_curves(require_draws(fit.model))
+    if isinstance(fit.data, Lifetimes) and not can_be_redrawn(fit.data):
         raise DataError(
             f"Goodness of fit needs complete lifetimes, and at most {MOST_UNGROUPED:,} if they "
             "come with quantities. These are censored, or too many."
@@ -97,10 +102,8 @@ def goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> Goodne
 def can_be_tested(fit: Fit) -> bool:
     """Whether a fit has estimates, and data like which others can be simulated."""
     data = fit.data
-    can_be_drawn = bool(fit.model.curves) and (
-        not isinstance(data, Lifetimes) or can_be_redrawn(data)
-    )
-    return fit.status == "converged" and can_be_drawn
+    can_be_drawn = not isinstance(data, Lifetimes) or can_be_redrawn(data)
+    return fit.status == "converged" and isinstance(fit.model, WithCurves) and can_be_drawn
 
 
 def distances(fit: Fit) -> dict[str, float]:
@@ -116,7 +119,9 @@ def distances(fit: Fit) -> dict[str, float]:
 def largest_gap(fit: Fit) -> float:
     """The `ks` of `distances`. For a growth model it needs no program of its own."""
     data = fit.data
-    if fit.model.kind != "growth" or not isinstance(data, FailureTimes | FailureCounts):
+    if not isinstance(fit.model, PoissonProcess) or not isinstance(
+        data, FailureTimes | FailureCounts
+    ):
         return distances(fit)["ks"]
     times = data.ends if isinstance(data, FailureCounts) else np.append(data.times, data.end)
     log_means = log_expected(fit.model, 0.0, times, fit.params)
@@ -127,12 +132,15 @@ def largest_gap(fit: Fit) -> float:
     return ks_distance(shares[: data.failures - ends_on_a_failure])
 
 
-def _distances(model: Model, data: Padded, values: Array) -> Array:
+def _distances(model: WithCurves, data: Padded, values: Array) -> Array:
     params = dict(zip(model.names, values, strict=True))
     if isinstance(data, PaddedCounts | PaddedCovariates):
-        assert isinstance(model, GrowthModel | CovariateModel)
-        counts, log_means = data.counts, _log_means(model, data, params)
-        means = jnp.exp(log_means)
+        if isinstance(model, WithCovariates):
+            log_means = model.log_means(data, params)
+        else:
+            assert isinstance(model, PoissonProcess)
+            log_means = model.log_between(data.edges, params)
+        counts, means = data.counts, jnp.exp(log_means)
         gap = jnp.cumsum(counts) / counts.sum() - jnp.cumsum(means) / means.sum()
         ratios = jnp.where(counts > 0, counts * (jnp.log(counts) - log_means), 0.0)
         return jnp.stack([jnp.max(jnp.abs(gap)), 2 * jnp.sum(ratios - counts + means)])
@@ -143,16 +151,7 @@ def _distances(model: Model, data: Padded, values: Array) -> Array:
         # A failure that ends the observation is at share 1 by construction.
         n -= (n > 1) & jnp.any(times == data.end)
     real = rank <= n
-    if isinstance(data, PaddedSample):
-        assert isinstance(model, LifetimeModel)
-        log_below, log_above = model.log_cdf(times, **params), model.log_survival(times, **params)
-    elif isinstance(model, GapModel):
-        seen, whole = (model.curve_of(data, "mean", t, params) for t in (times, data.end))
-        log_below, log_above = jnp.log(seen / whole), jnp.log1p(-jnp.minimum(seen / whole, 1))
-    else:
-        assert isinstance(model, GrowthModel)
-        edges = jnp.stack([jnp.zeros_like(times), times, jnp.full_like(times, data.end)])
-        log_below, log_above = model.log_between(edges, params) - model.log_mean(data.end, **params)
+    log_below, log_above = _log_tails(model, data, times, params)
     gap = jnp.exp(log_below) - (rank - 0.5) / n
     logs = (2 * rank - 1) * log_below + (2 * (n - rank) + 1) * log_above
     return jnp.stack(
@@ -164,15 +163,27 @@ def _distances(model: Model, data: Padded, values: Array) -> Array:
     )
 
 
-def _log_means(model: GrowthModel | CovariateModel, data: Any, params: Params) -> Array:
-    if isinstance(model, CovariateModel):
-        return model.log_means(data, params)
-    return model.log_between(data.edges, params)
+def _log_tails(
+    model: WithCurves, data: PaddedSample | PaddedTimes, times: Array, params: Params
+) -> tuple[Array, Array]:
+    """The log of each time's probability integral transform, and of 1 less that."""
+
+    def curve(name: str, at: Array) -> Array:
+        return model.curve_of(data, name, at, params)
+
+    if isinstance(data, PaddedSample):
+        return curve("log_cdf", times), curve("log_survival", times)
+    if isinstance(model, PoissonProcess):
+        edges = jnp.stack([jnp.zeros_like(times), times, jnp.full_like(times, data.end)])
+        below, above = model.log_between(edges, params) - curve("log_mean", data.end)
+        return below, above
+    shares = curve("mean", times) / curve("mean", data.end)
+    return jnp.log(shares), jnp.log1p(-jnp.minimum(shares, 1))
 
 
 _one_distances = program(statics=1)(_distances)
 
 
 @program(statics=1)
-def _block_distances(model: Model, data: Padded, values: Array) -> Array:
+def _block_distances(model: WithCurves, data: Padded, values: Array) -> Array:
     return jax.vmap(lambda one, row: _distances(model, one, row))(data, values)

@@ -1,6 +1,6 @@
 """The checks that every built-in model passes, for a model of one's own."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +18,8 @@ from srjax.models import registry
 from srjax.models.growth import GrowthModel
 from srjax.models.lifetimes.lifetime import LifetimeModel
 from srjax.models.numerics.logspace import slope
-from srjax.models.protocol import Model, Params, Prepared
+from srjax.models.protocol import Model, Params, Prepared, WithCurves
+from srjax.models.validation import both_log_likelihoods
 
 _Check = tuple[str, float, float]
 """What should hold, how far it is from holding, and how far is allowed."""
@@ -100,8 +101,8 @@ def _lifetime_checks(
     ratio = density / curve("survival", x)
     yield "hazard is density / survival", _gap(curve("hazard", x), ratio), _CLOSE
     if model.sum_of_log_pdfs and np.isfinite(x).all():
-        summed = _condensed_log_likelihood(model, model.prepare(Lifetimes(x)), params)
-        yield "sum_of_log_pdfs adds up", _gap(summed, curve("log_pdf", x).sum()), _CLOSE
+        both = both_log_likelihoods(model, model.prepare(Lifetimes(x)), params)
+        yield "sum_of_log_pdfs adds up", _gap(*both), _CLOSE
     yield from _unit_check(model, "cdf", x, params)
     if np.isfinite(x).all() and (np.diff(x) > 0).all():
         early, late = x[10], x[35]
@@ -130,7 +131,7 @@ def _growth_checks(
         yield _recovery_check(model, params, FailureCounts(ends, rng.poisson(np.abs(means))))
 
 
-def _unit_check(model: Model, curve: str, times: Floats, params: Params) -> Iterator[_Check]:
+def _unit_check(model: WithCurves, curve: str, times: Floats, params: Params) -> Iterator[_Check]:
     if model.has_scale:
         changed = {p.name: params[p.name] * _OTHER_UNIT**p.time_power for p in model.parameters}
         same = model.evaluate(curve, times * _OTHER_UNIT, **changed)
@@ -144,14 +145,14 @@ def _gradient_check(model: Model, params: Params, data: Data) -> _Check:
     steps = np.diag(1e-6 * np.where(centre == 0, 1.0, np.abs(centre)))
     steps = steps[[not parameter.is_listed for parameter in model.parameters]]
     exact = _value_and_gradient(model, arrays, centre)[1] @ steps.T
-    heights = np.array(
+    logliks = np.array(
         [
             [_value_and_gradient(model, arrays, centre + side * s)[0] for s in steps]
             for side in (1, -1)
         ]
     )
-    differences = (heights[0] - heights[1]) / 2
-    errors = np.abs(exact - differences) / (np.abs(differences) + 1e-10 * (1 + np.abs(heights[0])))
+    differences = (logliks[0] - logliks[1]) / 2
+    errors = np.abs(exact - differences) / (np.abs(differences) + 1e-10 * (1 + np.abs(logliks[0])))
     return "gradient matches differences", float(errors.max(initial=0)), _DIFFERENCE_ERROR
 
 
@@ -168,22 +169,16 @@ def _gap(found: Floats, expected: Floats) -> float:
     return float(np.max(np.abs(found - expected) / sizes))
 
 
-@program(statics=1)
-def _condensed_log_likelihood(model: Model, arrays: Prepared, params: Params) -> Array:
-    return model.log_likelihood_of(model.condense(arrays), params)
-
-
 @program(statics=2)
-def _slope_of(model: Model, curve: str, times: Array, params: Params) -> Array:
-    method: Callable[..., Array] = getattr(model, curve)
-    return slope(lambda t: method(t, **params), times)
+def _slope_of(model: WithCurves, curve: str, times: Array, params: Params) -> Array:
+    return slope(lambda t: model.curve_of(None, curve, t, params), times)
 
 
 @program(statics=1)
 def _value_and_gradient(model: Model, arrays: Prepared, values: Array) -> tuple[Array, Array]:
     def twice(values: Array) -> tuple[Array, Array]:
-        height = model.log_likelihood_of(arrays, dict(zip(model.names, values, strict=True)))
-        return height, height
+        loglik = model.log_likelihood_of(arrays, dict(zip(model.names, values, strict=True)))
+        return loglik, loglik
 
-    gradient, height = jax.jacfwd(twice, has_aux=True)(values)
-    return height, gradient
+    gradient, loglik = jax.jacfwd(twice, has_aux=True)(values)
+    return loglik, gradient

@@ -7,5 +7,13 @@ from .likelihoods import LikelihoodModel as LikelihoodModel
 from .parameters import Moments as Moments
 from .parameters import Parameter as Parameter
 from .protocol import Model as Model
+from .protocol import PoissonProcess as PoissonProcess
+from .protocol import WithBatches as WithBatches
+from .protocol import WithCovariates as WithCovariates
+from .protocol import WithCurves as WithCurves
+from .protocol import WithDistribution as WithDistribution
+from .protocol import WithDraws as WithDraws
+from .protocol import WithGaps as WithGaps
+from .protocol import WithPrediction as WithPrediction
 from .registry import get as get
 from .registry import names as names

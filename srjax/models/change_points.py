@@ -9,6 +9,7 @@ import numpy as np
 from jax import Array, lax
 
 from srjax.base.arrays import Floats
+from srjax.base.messages import Message
 from srjax.base.programs import program
 from srjax.data.observations import Data
 from srjax.models.growth import GrowthModel
@@ -69,23 +70,28 @@ class ChangePointModel(GrowthModel, WithBreakpoint):
     def log_between(self, edges: Array, params: Params) -> Array:
         return self._log_between(edges[:-1], edges[1:], params)
 
-    def obstacle(self, data: Data, free_parameters: int) -> str:
+    def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         if free_parameters < len(self.names) or self.allowed_changes(data).size:
-            return super().obstacle(data, free_parameters)
-        return (
-            f"There is no room for a change. Each side needs {FEWEST_ON_A_SIDE} failures, and a "
-            "tenth of them all, not all at one time or in one period."
+            return super().why_not_estimable(data, free_parameters)
+        return Message(
+            "no-room-for-a-change",
+            "There is no room for a change. Each side needs {fewest} failures, and a tenth of them "
+            "all, not all at one time or in one period.",
+            fewest=FEWEST_ON_A_SIDE,
         )
 
-    def doubts(self, data: Data, params: Params) -> Sequence[str]:
+    def diagnose(self, data: Data, estimates: Params | None) -> Sequence[str]:
+        if estimates is None:
+            return super().diagnose(data, None)
         allowed = self.allowed_changes(data)
-        if params["change"] not in (*allowed[:1], *allowed[-1:]):
+        if estimates["change"] not in (*allowed[:1], *allowed[-1:]):
             return ()
-        side = "early" if params["change"] == allowed[0] else "late"
-        return [
-            f"The change of {self.name} is as {side} as it may be, with the failures that each "
-            "side needs. The real one may lie beyond, or there may be none."
-        ]
+        side = "early" if estimates["change"] == allowed[0] else "late"
+        template = (
+            "The change of {model} is as {side} as it may be, with the failures that each side "
+            "needs. The real one may lie beyond, or there may be none."
+        )
+        return [Message("change-at-edge", template, model=self.name, side=side)]
 
     def allowed_changes(self, data: Data) -> Floats:
         """The candidates for some data, without the padding."""

@@ -1,4 +1,4 @@
-"""What lifetime and growth models share: curves over time, and padded failure data."""
+"""What the built-in kinds of model share: padded observations, and curves over time."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, cast
@@ -10,42 +10,23 @@ from jax.typing import ArrayLike
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, unknown_name
+from srjax.base.messages import Message
 from srjax.base.programs import padded_size, program
+from srjax.base.results import counted
 from srjax.data.observations import Data, FailureTimes, Lifetimes, Observations
 from srjax.models import padded
 from srjax.models.padded import Padded
-from srjax.models.parameters import Moments, Parameter
-from srjax.models.protocol import Model, Params, Start, Width, floating
+from srjax.models.parameter_space import floating
+from srjax.models.parameters import Moments
+from srjax.models.protocol import Params, Width, WithBatches, WithCurves, WithDraws
 
 Formula = Callable[..., Array]
 """A function of time and of the parameters, which it takes by name."""
 _LEAST_WIDTH = 1024
 
 
-class CurveModel(Model):
-    """A model that is a curve over time."""
-
-    is_elementwise = True
-
-    def __init__(
-        self,
-        name: str,
-        parameters: Sequence[Parameter | str],
-        start: Start | None,
-        formula: str,
-        unimodal: bool,
-    ) -> None:
-        super().__init__(name, parameters, start, formula, unimodal)
-        if self.vectors:
-            raise DataError(
-                f"The parameters of {name} must be single numbers. See LikelihoodModel."
-            )
-
-    def evaluate(self, curve: str, times: Any, /, **params: Any) -> Floats:
-        if curve not in self.curves:
-            raise unknown_name(f"{self.kind} curve", curve, self.curves)
-        self.check_names(params)
-        return elementwise(_curve, (self, curve), times, *(params[name] for name in self.names))
+class PaddedModel(WithBatches, WithDraws, WithCurves):
+    """A model of srjax's observations, which it prepares as `padded` does."""
 
     def prepare(self, data: Data, width: Width = padded_size) -> Padded:
         return padded.pad(cast(Observations, data), width(padded.rows(data)))
@@ -62,16 +43,37 @@ class CurveModel(Model):
     def moments(self, arrays: Padded) -> Moments:
         return padded.moments(arrays)
 
-    def advice(self, data: Data) -> str:
-        at_zero = isinstance(data, Lifetimes) and (data.upper == 0).any()
-        if not at_zero and not (isinstance(data, FailureTimes) and 0 in data.times[:1]):
-            return ""
-        other = "goel-okumoto" if self.kind == "growth" else "exponential"
-        return (
-            f"A failure at time 0 makes the likelihood of {self.name} zero or unbounded. Give it "
-            "the small positive time at which it really happened (half the clock's tick, say), "
-            f"group the failures into periods, or use a model such as {other}."
+
+class CurveModel(PaddedModel):
+    """A model that is a curve over time, whatever the data."""
+
+    is_elementwise = True
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        if self.vectors:
+            raise DataError(
+                f"The parameters of {self.name} must be single numbers. See LikelihoodModel."
+            )
+
+    def evaluate(self, curve: str, times: Any, /, **params: Any) -> Floats:
+        if curve not in self.curves:
+            raise unknown_name(f"{self.kind} curve", curve, self.curves)
+        self.check_names(params)
+        return elementwise(_curve, (self, curve), times, *(params[name] for name in self.names))
+
+    def diagnose(self, data: Data, estimates: Params | None) -> Sequence[str]:
+        if estimates is not None or not _fails_at_zero(data):
+            return ()
+        doubt = Message(
+            "failure-at-zero",
+            "A failure at time 0 makes the likelihood of {model} zero or unbounded. Give it the "
+            "small positive time at which it really happened (half the clock's tick, say), group "
+            "the failures into periods, or use a model such as {}.",
+            "exponential" if isinstance(data, Lifetimes) else "goel-okumoto",
+            model=self.name,
         )
+        return [doubt]
 
     def _inputs(self, x: ArrayLike, params: Params) -> tuple[Array, dict[str, Array]]:
         """Times at the full shape and dtype of the result, and the parameters as arrays."""
@@ -85,6 +87,19 @@ class CurveModel(Model):
         for p in self.parameters:
             values = jnp.where(p.allows(params[p.name]), values, jnp.nan)
         return values
+
+
+def _fails_at_zero(data: Data) -> bool:
+    if isinstance(data, Lifetimes):
+        return bool((data.upper == 0).any())
+    return isinstance(data, FailureTimes) and 0 in data.times[:1]
+
+
+def too_few(parameters: int, count: int, noun: str, remedy: str) -> Message:
+    """Why there is no estimate from fewer observations than parameters."""
+    template = "{parameters} parameters cannot be told apart by {}. {}"
+    code, observed = "too-few-observations", counted(count, noun)
+    return Message(code, template, observed, remedy, parameters=parameters, observations=count)
 
 
 def composed(formula: Any, change: Callable[[Array], Array]) -> Formula:
@@ -113,6 +128,4 @@ def is_short(*arguments: Any) -> bool:
 
 @program(statics=2, is_brief=is_short)
 def _curve(model: CurveModel, curve: str, inputs: Array) -> Array:
-    params = dict(zip(model.names, inputs[1:], strict=True))
-    values: Array = getattr(model, curve)(inputs[0], **params)
-    return values
+    return model.curve_of(None, curve, inputs[0], dict(zip(model.names, inputs[1:], strict=True)))

@@ -8,10 +8,8 @@ import numpy as np
 from jax import Array
 
 from srjax.base.programs import program
-from srjax.models.padded import (
-    Padded,
-)
-from srjax.models.protocol import Model, Params
+from srjax.models.padded import Padded
+from srjax.models.protocol import Params, WithDraws
 
 
 def room_for(expected: float) -> int:
@@ -21,7 +19,7 @@ def room_for(expected: float) -> int:
 
 @program(statics=1)
 def draw_block(
-    model: Model, params: Params, designs: Padded, seed: Array, stream: Array, indices: Array
+    model: WithDraws, params: Params, designs: Padded, seed: Array, stream: Array, indices: Array
 ) -> Padded:
     """New data for each replicate, whose key depends on the seed, the stream and its index."""
 

@@ -20,18 +20,18 @@ from srjax.data.observations import (
     Observations,
     require_history,
 )
-from srjax.models.curves import CurveModel, Formula, composed, elementwise, is_short
+from srjax.models.curves import CurveModel, Formula, composed, elementwise, is_short, too_few
 from srjax.models.lifetimes.lifetime import LifetimeModel
 from srjax.models.numerics.logspace import invert, log_difference, slope
 from srjax.models.numerics.poisson import poisson
-from srjax.models.padded import Condensed, Padded, PaddedCounts, PaddedTimes, real_rows
+from srjax.models.padded import Padded, PaddedCounts, PaddedTimes, Statistics, real_rows
 from srjax.models.parameters import Parameter
-from srjax.models.protocol import Model, Params, Start
+from srjax.models.protocol import Model, Offsets, Params, PoissonProcess, Start
 
 TOTAL = Parameter("total", symbol="N")
 
 
-class GrowthModel(CurveModel):
+class GrowthModel(CurveModel, PoissonProcess):
     """A Poisson process whose expected number of failures by time t is `mean(t)`.
 
     Give `mean` or `log_mean`, as a JAX function of t and the parameters by name; `log_intensity`
@@ -50,7 +50,6 @@ class GrowthModel(CurveModel):
     """
 
     kind: ClassVar[str] = "growth"
-    curves: ClassVar[tuple[str, ...]] = ("mean", "intensity", "log_mean", "log_intensity")
 
     def __init__(
         self,
@@ -64,8 +63,9 @@ class GrowthModel(CurveModel):
         start: Start | None = None,
         formula: str = "",
         unimodal: bool = False,
+        other_starts: Offsets | None = None,
     ) -> None:
-        super().__init__(name, parameters, start, formula, unimodal)
+        super().__init__(name, parameters, start, formula, unimodal, other_starts)
         if mean is None and log_mean is None:
             raise DataError(f"{name} needs a `mean` or a `log_mean` function.")
         self._mean_formula = mean or composed(log_mean, jnp.exp)
@@ -99,20 +99,20 @@ class GrowthModel(CurveModel):
 
     def accept(self, data: Observations) -> History:
         if type(data) is Lifetimes:
-            raise DataError(
-                f"{self.name} is a growth model, for one history of failures, but these data are "
+            raise DataError.of(
+                "needs-a-history",
+                "{model} is a growth model, for one history of failures, but these data are "
                 "independent lifetimes. Use a lifetime model such as weibull, or read the data "
-                'with kind="times".'
+                "with `kind=times`.",
+                model=self.name,
             )
         return require_history(data, self.name)
 
-    def obstacle(self, data: Data, free_parameters: int) -> str:
+    def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         if type(data) is not FailureCounts or data.ends.size >= free_parameters:
             return ""
-        return (
-            f"{free_parameters} parameters cannot be told apart by counts in {data.ends.size} "
-            "period(s). Use shorter periods, or fix a parameter."
-        )
+        remedy = "Use shorter periods, or fix a parameter."
+        return too_few(free_parameters, data.ends.size, "period", remedy)
 
     def faults_left(self, data: Data, params: Params) -> Floats:
         return np.exp(log_expected(self, data.end, np.array(np.inf), params))
@@ -141,7 +141,6 @@ class GrowthModel(CurveModel):
         return jnp.log(slope(lambda t: self._mean_formula(t, **params), t))
 
     def log_between(self, edges: Array, params: Params) -> Array:
-        """The log expected failures between neighbours along the first axis."""
         log_mean = self.unchecked_log_mean(edges, params)
         return log_difference(log_mean[1:], log_mean[:-1])
 
@@ -185,10 +184,18 @@ class FiniteGrowthModel(GrowthModel):
     """Each of a Poisson number of faults is found after a lifetime of its own."""
 
     def __init__(
-        self, lifetime: LifetimeModel, name: str, total: Parameter, formula: str, unimodal: bool
+        self,
+        lifetime: LifetimeModel,
+        name: str,
+        total: Parameter,
+        formula: str,
+        unimodal: bool = False,
+        other_starts: Offsets | None = None,
     ) -> None:
         parameters = (total, *lifetime.parameters)
-        CurveModel.__init__(self, name, parameters, lifetime.start_rule, formula, unimodal)
+        CurveModel.__init__(
+            self, name, parameters, lifetime.start_rule, formula, unimodal, other_starts
+        )
         self.multiplier = total.name
         self.lifetime = lifetime
 
@@ -220,14 +227,14 @@ class FiniteGrowthModel(GrowthModel):
         factor, own = self._split(params)
         return factor + self.lifetime.log_between(edges, own)
 
-    def condense(self, arrays: Padded) -> Padded | Condensed:
+    def sufficient_statistics(self, arrays: Padded) -> Padded | Statistics:
         if self.lifetime.sum_of_log_pdfs and isinstance(arrays, PaddedTimes):
             summed = self.lifetime.sum_of_log_pdfs(arrays.times, real_rows(arrays))
-            return Condensed(summed, arrays)
+            return Statistics(summed, arrays)
         return arrays
 
-    def split_multiplier(self, arrays: Padded | Condensed, params: Params) -> tuple[Array, Array]:
-        if not isinstance(arrays, Condensed):
+    def split_multiplier(self, arrays: Padded | Statistics, params: Params) -> tuple[Array, Array]:
+        if not isinstance(arrays, Statistics):
             return super().split_multiplier(arrays, params)
         assert isinstance(arrays.arrays, PaddedTimes)
         _, size, end = arrays.arrays
@@ -248,15 +255,22 @@ def log_expected(model: Model, start: Floats | float, until: Floats, params: Par
 
 
 @program(statics=1, is_brief=is_short)
-def _log_between(model: GrowthModel, inputs: Array) -> Array:
+def _log_between(model: PoissonProcess, inputs: Array) -> Array:
     params = dict(zip(model.names, inputs[2:], strict=True))
-    return jnp.asarray(model.log_between(inputs[:2], params)[0])
+    return model.log_between(inputs[:2], params)[0]
 
 
-def nhpp(lifetime: Model, name: str | None = None) -> GrowthModel:
+def nhpp(
+    lifetime: Model,
+    name: str | None = None,
+    *,
+    unimodal: bool = False,
+    other_starts: Offsets | None = None,
+) -> GrowthModel:
     """The growth model with mean total * F(t). A model on the whole line is truncated at zero."""
     if not isinstance(lifetime, LifetimeModel):
         raise DataError(f"nhpp needs a lifetime model, such as models.get('weibull'): {lifetime}")
     cut = ", truncated at 0" if lifetime.whole_line else ""
     formula = f"m(t) = N F(t), with F of {lifetime.name}{cut}"
-    return FiniteGrowthModel(lifetime, name or f"nhpp-{lifetime.name}", TOTAL, formula, False)
+    name = name or f"nhpp-{lifetime.name}"
+    return FiniteGrowthModel(lifetime, name, TOTAL, formula, unimodal, other_starts)

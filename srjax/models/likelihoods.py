@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from types import SimpleNamespace
-from typing import Any, ClassVar
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -14,7 +14,7 @@ from srjax.base.programs import own_settings, padded_size
 from srjax.data.observations import Arrays, Data, FailureCounts, FailureTimes, Lifetimes
 from srjax.models import padded
 from srjax.models.parameters import Moments, Parameter
-from srjax.models.protocol import Model, Params, Width
+from srjax.models.protocol import Model, Offsets, Params, Width
 
 _FIELDS = {
     "times": ("times", "end", "failures"),
@@ -38,8 +38,6 @@ class LikelihoodModel(Model):
     0.500000
     """
 
-    kind: ClassVar[str] = "likelihood"
-
     def __init__(
         self,
         name: str,
@@ -49,9 +47,10 @@ class LikelihoodModel(Model):
         start: Mapping[str, Any] | None = None,
         formula: str = "",
         unimodal: bool = False,
+        other_starts: Offsets | None = None,
     ) -> None:
         guesses = dict(start or {})
-        super().__init__(name, parameters, lambda _: guesses, formula, unimodal)
+        super().__init__(name, parameters, lambda _: guesses, formula, unimodal, other_starts)
         self.fixed_row(guesses)
         self._function = log_likelihood
 

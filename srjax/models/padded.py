@@ -63,8 +63,8 @@ class PaddedCovariates(NamedTuple):
     covariates: Any
 
 
-class Condensed(NamedTuple):
-    """Complete lifetimes or failure times, reduced to what one model's likelihood needs."""
+class Statistics(NamedTuple):
+    """One model's sufficient statistics of complete lifetimes or failure times."""
 
     sum_of_log_pdfs: Callable[..., Array]
     """A function of the parameters by name."""

@@ -1,66 +1,72 @@
-"""The protocol between models and inference: all that fitting and sampling may ask of a model.
+"""The protocol: all that the rest of srjax may ask of a model.
 
-A fit and a posterior both take these steps.
+`Model` is the core, and is enough to fit and to sample. Both take these steps.
 
-1. `accept(data)` checks the data, and `for_data(data)` lets the parameters depend on them, as one
-   effect for each covariate does.
-2. `prepare(data)` makes any pytree of arrays. Covariates travel there. The rest is pure JAX.
+1. `accept(data)` checks the data, and `for_data(data)` lets the parameters depend on them.
+2. `prepare(data)` makes any pytree of arrays. The rest is pure JAX.
 3. `moments(arrays)` and `start(moments)` make a guess, and `search_axes` coordinates around it.
-4. `condense(arrays)` does once whatever does not depend on the parameters.
-5. `log_likelihood_of(condensed, params)` is maximised or sampled. It may be any likelihood.
+4. `sufficient_statistics(arrays)` does once whatever does not depend on the parameters.
+5. `log_likelihood_of(statistics, params)` is maximised or sampled.
 
-Inference sees single numbers only. A vector is its entries, `effects[0]`, `effects[1]` and so on,
-which `vectors` lists and `joined` puts together again. A parameter with `choices` is searched over
-that list in a fit, and summed over it in a posterior.
-
-A model must define `accept`, `prepare`, `moments`, `sample_size` and `log_terms`. The rest has
-defaults. One whose maximum derivatives cannot find is also a `WithBreakpoint` or a `WithOwnSearch`.
+A model can do more by inheriting the interfaces below it. Callers ask `isinstance` of those, and
+never test `kind`.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
 from srjax.base.arrays import Floats
-from srjax.base.errors import DataError, unknown_name
-from srjax.base.programs import padded_size
+from srjax.base.errors import DataError
+from srjax.base.old_names import keep_wide_model, keeps_old_names
+from srjax.base.programs import padded_size, program
 from srjax.base.results import Result, record
-from srjax.data.observations import Data
+from srjax.data.observations import Data, FailureCounts
+from srjax.models.parameter_space import Offsets as Offsets
+from srjax.models.parameter_space import ParameterSpace
+from srjax.models.parameter_space import Params as Params
 from srjax.models.parameters import Axis, Moments, Parameter
 
 Start = Callable[[Moments], Mapping[str, ArrayLike]]
-Params = Mapping[str, Any]
 Prepared = Any
 """Whatever pytree of arrays a model's `prepare` returns."""
 Width = Callable[[int], int]
 """From a number of rows to the padded number, so that similar data share a compiled program."""
 HISTORY_KINDS = ("growth", "between-failures", "covariate")
-"""The kinds of model that describe one history, and so can be ranked together and forecast."""
-_Value = TypeVar("_Value")
 
 
-class Model(Result):
-    """A model holds no data and no fitted state. Its methods take parameters by name."""
+@keeps_old_names
+class Model(ParameterSpace, Result):
+    """Parameters and a likelihood, with no data and no fitted state.
 
-    kind: ClassVar[str]
-    """lifetime, likelihood, or one of `HISTORY_KINDS`."""
-    curves: ClassVar[tuple[str, ...]] = ()
-    """The names that `evaluate` accepts."""
+    Most models are a `LifetimeModel`, a `GrowthModel` or a `LikelihoodModel`. A subclass of this
+    must define `accept`, `prepare`, `sample_size`, `log_terms` and `moments`.
+
+    Args:
+        name: What results call it.
+        parameters: Each a `Parameter`, or the name of a positive number without a unit.
+        start: From the data's `Moments` to a guess for some or all of the parameters.
+        formula: Its formula as text, for listings and reports.
+        unimodal: Whether the likelihood has at most one local maximum, so that one start is enough.
+        other_starts: Where else to start, in place of the usual many. Each maps some parameters
+            to offsets from the guess along `search_axes`: in logs, for a positive parameter.
+    """
+
+    kind: ClassVar[str] = "likelihood"
+    """A label for listings."""
     multiplier: str | None = None
     """A parameter to which a Poisson mean is proportional. See `split_multiplier`."""
-    is_built_in = False
-    """Whether its name is enough to find it again. The registry sets it."""
-    is_elementwise = False
-    """Whether its likelihood is only arithmetic and sums, which compile to one fast kernel."""
+    other_starts: Offsets | None = None
     least_target_accept = 0.0
     """For a posterior with a long ridge and a steep wall, on which NUTS needs short steps."""
-    other_starts: Sequence[Mapping[str, float]] | None = None
-    """Where else to start a search, as offsets along `search_axes`, in place of the usual many."""
+    is_elementwise = False
+    """Whether its likelihood is only arithmetic and sums. This affects speed alone."""
+    is_built_in = False
+    """Whether its name finds it again, and it needs no validation. The registry sets it."""
 
     def __init__(
         self,
@@ -69,19 +75,16 @@ class Model(Result):
         start: Start | None = None,
         formula: str = "",
         unimodal: bool = False,
+        other_starts: Offsets | None = None,
     ) -> None:
-        declared = [Parameter(p) if isinstance(p, str) else p for p in parameters]
-        self.name, self.start_rule, self.formula, self.unimodal = name, start, formula, unimodal
-        self.parameters = tuple(entry for parameter in declared for entry in parameter.entries())
-        self.names = tuple(parameter.name for parameter in self.parameters)
-        self.has_choices = any(parameter.is_listed for parameter in self.parameters)
-        self.vectors = {p.name: [e.name for e in p.entries()] for p in declared if p.size}
-        if not declared or len({parameter.name for parameter in declared}) < len(declared):
-            raise DataError(f"{name} needs parameters with distinct names; got {self.names}.")
+        super().__init__(name, parameters)
+        self.start_rule, self.formula, self.unimodal = start, formula, unimodal
+        if other_starts is not None:
+            self.other_starts = self.checked_offsets(other_starts)
 
     @property
-    def lasting_name(self) -> str | None:
-        """What its compiled programs are kept under. One's own are kept under their traced code."""
+    def cache_key(self) -> str | None:
+        """What its compiled programs are kept under, or None if only its traced code can tell."""
         return f"{self.name}{self.names}" if self.is_built_in else None
 
     # The data
@@ -98,32 +101,20 @@ class Model(Result):
     def prepare(self, data: Data, width: Width = padded_size) -> Prepared:
         """Accepted data as arrays."""
 
-    def prepare_many(self, sets: Sequence[Data], width: int) -> Prepared:
-        """Several data sets, padded and stacked. Only a model with `batch_sizes` needs it."""
-        raise NotImplementedError
-
-    def batch_sizes(self, sets: Sequence[Data]) -> Sequence[int] | None:
-        """The rows of each data set, or None if they must be fitted one at a time."""
-        return None
-
     @abstractmethod
     def sample_size(self, data: Data) -> int:
         """The n of BIC and AICc."""
 
-    def refusal(self, data: Data) -> str:
-        """Why it cannot even read data that another model has accepted, or an empty string."""
+    def why_not_estimable(self, data: Data, free_parameters: int) -> str:
+        """Why no maximum on these data could mean anything, or an empty string.
+
+        With no free parameters, it says why they have no likelihood at all. In a comparison they
+        may be data that only another model has accepted.
+        """
         return ""
 
-    def obstacle(self, data: Data, free_parameters: int) -> str:
-        """Why no maximum on these data could mean anything, or an empty string."""
-        return ""
-
-    def advice(self, data: Data) -> str:
-        """What in these data may make the likelihood zero or unbounded, or an empty string."""
-        return ""
-
-    def doubts(self, data: Data, params: Params) -> Sequence[str]:
-        """Warnings about a maximum that was found."""
+    def diagnose(self, data: Data, estimates: Params | None) -> Sequence[str]:
+        """Doubts about the estimates or, if a search found none, what in the data may be why."""
         return ()
 
     # The likelihood
@@ -132,8 +123,8 @@ class Model(Result):
     def log_terms(self, arrays: Prepared, params: Params) -> Array:
         """The log-likelihood of each observation, and 0 for padding."""
 
-    def condense(self, arrays: Prepared) -> Prepared:
-        """The data in a form that the next two methods also take, and are quicker on."""
+    def sufficient_statistics(self, arrays: Prepared) -> Prepared:
+        """The data reduced to a form that the next two methods also take, and are quicker on."""
         return arrays
 
     def log_likelihood_of(self, arrays: Prepared, params: Params) -> Array:
@@ -148,37 +139,19 @@ class Model(Result):
         raise NotImplementedError
 
     def log_likelihood(self, data: Any, /, **params: ArrayLike) -> Array:
-        """The log-likelihood, in pure JAX: it can be differentiated in the parameters."""
+        """The log-likelihood, in pure JAX: it can be differentiated in the parameters.
+
+        Args:
+            data: Whatever `srjax.fit` takes for this model.
+            **params: A value for each parameter.
+
+        Returns:
+            A scalar, in the caller's precision.
+        """
         accepted = self.accept(data)
         model = self.for_data(accepted)
         arrays = model.prepare(accepted, lambda rows: max(rows, 1))
         return model.log_likelihood_of(arrays, model.as_arrays(params))
-
-    def draw_like(self, key: Array, params: Params, design: Prepared) -> Prepared:
-        """New data, observed as the design was. The bootstrap and studies need it."""
-        raise NotImplementedError
-
-    def require_draws(self) -> None:
-        """Raise a `DataError` unless the model defines `draw_like`."""
-        if type(self).draw_like is Model.draw_like:
-            raise DataError(f"{self.name} is only a likelihood, so data cannot be drawn from it.")
-
-    def evaluate(self, curve: str, times: Any, /, **params: Any) -> Floats:
-        """One of `curves` in float64, as NumPy. Times and parameters broadcast together."""
-        raise DataError(f"{self.name} is only a likelihood, and has no curve such as {curve}.")
-
-    def evaluate_on(self, data: Data, curve: str, times: Any, params: Params) -> Floats:
-        """The same beside some data, on which a curve may depend."""
-        return self.evaluate(curve, times, **params)
-
-    def curve_of(self, arrays: Prepared, curve: str, times: Array, params: Params) -> Array:
-        """The same in pure JAX, for single numbers as parameters."""
-        heights: Array = getattr(self, curve)(times, **params)
-        return heights
-
-    def faults_left(self, data: Data, params: Params) -> Floats:
-        """For a model of a history, the failures that it expects ever after the data's end."""
-        raise NotImplementedError
 
     # Where to search
 
@@ -209,67 +182,6 @@ class Model(Result):
             for p in self.parameters
         }
 
-    @property
-    def has_scale(self) -> bool:
-        """Whether its conclusions are the same in every unit of time."""
-        return any(parameter.time_power for parameter in self.parameters)
-
-    # Parameters by name
-
-    def parameter(self, name: str) -> Parameter:
-        """One of the parameters, by name."""
-        if name not in self.names:
-            raise unknown_name(f"{self.name} parameter", name, self.names)
-        return self.parameters[self.names.index(name)]
-
-    def split(self, given: Mapping[str, _Value]) -> dict[str, _Value]:
-        """Values by parameter, with a vector's shared out: a sequence, or one for all entries."""
-        values: dict[str, _Value] = {}
-        for name, value in given.items():
-            if name not in self.vectors:
-                values[self.parameter(name).name] = value
-                continue
-            entries = self.vectors[name]
-            is_sequence = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
-            each: Any = value if is_sequence else [value] * len(entries)
-            if len(each) != len(entries):
-                raise DataError(f"{name} has {len(entries)} entries; got {len(each)}.")
-            values = dict(zip(entries, each, strict=True)) | values
-        return values
-
-    def joined(self, params: Params) -> dict[str, Any]:
-        """The inverse of `split`: each vector as one array."""
-        values = dict(params)
-        for name, entries in self.vectors.items():
-            values[name] = jnp.stack([values.pop(entry) for entry in entries], axis=-1)
-        return values
-
-    def fixed_row(self, fixed: Params | None) -> Floats:
-        """Some values in the order of the parameters, with NaN for the others."""
-        if not fixed:
-            return np.array([np.nan] * len(self.names))
-        given = self.split(fixed)
-        return np.array(
-            [p.check(given[p.name]) if p.name in given else np.nan for p in self.parameters]
-        )
-
-    def check_names(self, params: Params) -> dict[str, Any]:
-        """A value for every parameter, or a `DataError`."""
-        values = self.split(params)
-        if missing := [name for name in self.names if name not in values]:
-            raise DataError(f"{self.name} also needs a value for {' and '.join(missing)}.")
-        return values
-
-    def checked(self, params: Params) -> dict[str, float]:
-        """A number within its bounds for every parameter, or a `DataError`."""
-        values = self.check_names(params)
-        return {p.name: p.check(values[p.name]) for p in self.parameters}
-
-    def as_arrays(self, params: Params) -> dict[str, Array]:
-        """A JAX array for every parameter. Traced values pass, so bounds are not checked."""
-        values = self.check_names(params)
-        return {name: floating(values[name]) for name in self.names}
-
     def to_dict(self) -> dict[str, Any]:
         return record(
             name=self.name,
@@ -287,7 +199,118 @@ class Model(Result):
         return f"{self.name}({names})" + (f": {self.formula}" if self.formula else "")
 
 
-class WithBreakpoint(ABC):
+class WithBatches(Model):
+    """A model whose data sets stack, so that `fit_many` fits them together."""
+
+    @abstractmethod
+    def batch_sizes(self, sets: Sequence[Data]) -> Sequence[int] | None:
+        """The rows of each data set, or None if these must be fitted one at a time."""
+
+    @abstractmethod
+    def prepare_many(self, sets: Sequence[Data], width: int) -> Prepared:
+        """Several data sets, padded and stacked."""
+
+
+class WithDraws(Model):
+    """A model from which data can be drawn, as the bootstrap and studies need."""
+
+    @abstractmethod
+    def draw_like(self, key: Array, params: Params, design: Prepared) -> Prepared:
+        """New data, observed as the design was. Both are in a form of `models.padded`."""
+
+
+class WithCurves(Model):
+    """A model of srjax's observations, with curves over time. They give it plots and bands."""
+
+    curves: ClassVar[tuple[str, ...]]
+    """Their names. By default each is a method, of times and of the parameters by name."""
+
+    @abstractmethod
+    def evaluate(self, curve: str, times: Any, /, **params: Any) -> Floats:
+        """A curve in float64, whatever JAX's precision is.
+
+        Args:
+            curve: One of `curves`.
+            times: Where to evaluate it.
+            **params: A value for each parameter. They broadcast with the times.
+
+        Returns:
+            A NumPy array.
+        """
+
+    def evaluate_on(self, data: Data, curve: str, times: Any, params: Params) -> Floats:
+        """The same beside some data, on which a curve may depend."""
+        return self.evaluate(curve, times, **params)
+
+    def curve_of(self, arrays: Prepared, curve: str, times: Array, params: Params) -> Array:
+        """The same in pure JAX, for single numbers as parameters."""
+        return jnp.asarray(getattr(self, curve)(times, **params))
+
+
+class WithDistribution(WithCurves):
+    """A model of independent lifetimes. Its curves include `cdf`, `log_cdf` and `log_survival`."""
+
+
+class WithPrediction(WithCurves):
+    """A model of one history, whose curves are `mean`, `intensity` and their logs.
+
+    Such models can be ranked together. To be forecast, one is a `PoissonProcess`, a
+    `WithCovariates` or a `WithGaps`.
+    """
+
+    curves: ClassVar[tuple[str, ...]] = ("mean", "intensity", "log_mean", "log_intensity")
+
+    @abstractmethod
+    def faults_left(self, data: Data, params: Params) -> Floats:
+        """The failures that it expects ever after the data's end."""
+
+
+class PoissonProcess(WithPrediction):
+    """Its curves depend on time alone, and go on for ever. It reads times and counts alike."""
+
+    @abstractmethod
+    def log_between(self, edges: Array, params: Params) -> Array:
+        """The log expected failures between neighbours along the first axis."""
+
+
+class WithCovariates(WithPrediction):
+    """Its counts are Poisson given each period's covariates, so it sees as far as a plan goes."""
+
+    covariates: tuple[str, ...]
+
+    @abstractmethod
+    def log_means(self, arrays: Prepared, params: Params) -> Array:
+        """The log expected failures in each period."""
+
+    @abstractmethod
+    def expected(self, data: FailureCounts, params: Params) -> tuple[Floats, Floats]:
+        """For arrays of parameters, the log mean of each period, indexed [period, draw], and the
+        log mean of the faults then left."""
+
+
+class WithGaps(WithPrediction):
+    """Each failure changes the rate, so its futures must be drawn. Gaps are numbered from 1."""
+
+    @abstractmethod
+    def log_hazard(self, number: Array, waited: Array, params: Params) -> Array:
+        """The log hazard of a gap that has lasted some time."""
+
+    @abstractmethod
+    def draw_times(
+        self, key: Array, params: Params, failures: Array | float, waited: Array | float, count: int
+    ) -> Array:
+        """The next failures, in time since the last one, after some failures and a quiet wait."""
+
+    @abstractmethod
+    def most_expected(self, params: Params, end: Floats | float) -> float:
+        """A generous estimate of the failures by some time, to leave room for in a simulation."""
+
+    def with_whole_faults(self, params: dict[str, Floats], shares: Floats) -> dict[str, Floats]:
+        """Draws of the parameters as a future needs them, given a uniform number for each."""
+        return params
+
+
+class WithBreakpoint(Model):
     """A model with a parameter in which its likelihood jumps, such as the time of a change.
 
     A fit tries each candidate, and a posterior sums over a grid. Both hold NaN for padding.
@@ -312,23 +335,42 @@ class WithBreakpoint(ABC):
         """`split_multiplier` at each point of the grid."""
 
 
-class Found(NamedTuple):
+@keeps_old_names
+class SearchResult(NamedTuple):
     """The best point of a model's own search."""
 
     values: Floats
-    runs_off: Floats
+    diverges: Floats
     """For each parameter, 1 or -1 if the likelihood goes on rising that way, and else 0."""
 
 
-class WithOwnSearch(ABC):
+class WithOwnSearch(Model):
     """A model whose maxima lie on its bounds, and so have no Hessian to judge them by."""
 
     @abstractmethod
-    def search(self, arrays: Prepared, fixed: Floats, near: Floats | None) -> Found:
+    def search(self, arrays: Prepared, fixed: Floats, near: Floats | None) -> SearchResult:
         """The highest point. `near` is the estimate from data like these, to start from."""
 
 
-def floating(value: ArrayLike) -> Array:
-    """An array of floats, in the precision that it has or else JAX's default."""
-    array = jnp.asarray(value)
-    return array if jnp.issubdtype(array.dtype, jnp.floating) else array.astype(float)
+Found = SearchResult
+keep_wide_model(Model, WithCurves)
+
+
+def require_draws(model: Model) -> WithDraws:
+    """The model, or a `DataError` if data cannot be drawn from it."""
+    if not isinstance(model, WithDraws):
+        raise DataError(f"{model.name} is only a likelihood, so data cannot be drawn from it.")
+    return model
+
+
+def require_curves(model: Model) -> WithCurves:
+    """The model, or a `DataError` if it has no curves."""
+    if not isinstance(model, WithCurves):
+        raise DataError(f"{model.name} is only a likelihood, and has no curves.")
+    return model
+
+
+@program(statics=1)
+def log_likelihood_at(model: Model, arrays: Prepared, params: Params) -> Array:
+    """`log_likelihood_of`, compiled and in float64."""
+    return model.log_likelihood_of(arrays, params)

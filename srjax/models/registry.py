@@ -19,7 +19,7 @@ from srjax.models.catalogue import (
 )
 from srjax.models.growth import nhpp
 from srjax.models.phase_type import models as phase_type
-from srjax.models.protocol import HISTORY_KINDS, Model
+from srjax.models.protocol import Model
 from srjax.models.validation import validate
 
 DEFAULT_GROWTH_MODELS = (
@@ -81,8 +81,9 @@ def names(kind: str | None = None) -> tuple[str, ...]:
 
     The kinds are "lifetime", "growth", "between-failures" and "covariate".
     """
-    if kind not in (None, "lifetime", *HISTORY_KINDS):
-        raise unknown_name("kind of model", kind, ("lifetime", *HISTORY_KINDS))
+    kinds = dict.fromkeys(model.kind for model in _MODELS.values())
+    if kind not in (None, *kinds):
+        raise unknown_name("kind of model", kind, kinds)
     return tuple(name for name, model in _MODELS.items() if kind in (None, model.kind))
 
 

@@ -7,12 +7,14 @@ from jax import Array
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, warn
+from srjax.base.messages import Message
 from srjax.base.programs import program
+from srjax.data.observations import Lifetimes
 from srjax.models.growth import FiniteGrowthModel, GrowthModel
 from srjax.models.lifetimes.lifetime import LifetimeModel
 from srjax.models.numerics.logspace import slope
-from srjax.models.padded import PaddedTimes, moments
-from srjax.models.protocol import Model
+from srjax.models.padded import Padded, PaddedTimes, moments
+from srjax.models.protocol import Model, Params
 
 _TIMES = np.r_[1e-200, np.geomspace(0.01, 10, 31)]
 _AT_ONE = 21
@@ -46,10 +48,14 @@ def validate(model: Model) -> None:
     elif not np.allclose(other, curve, rtol=1e-9, atol=0, equal_nan=True):
         raise _fault(model, f"is not proportional to {model.multiplier}. Leave `multiplier` out")
     if _is_apart(given_slope, slope_found, tolerance=1e-3):
-        closed_form = "log_pdf or log_hazard" if model.kind == "lifetime" else "log_intensity"
         warn(
-            f"The {closed_form} of {model.name} does not follow from its other formula, so its "
-            "fits may be wrong. Mend it, or leave it out."
+            Message(
+                "inconsistent-formulas",
+                "The {} of {model} does not follow from its other formula, so its fits may be "
+                "wrong. Mend it, or leave it out.",
+                "log_pdf or log_hazard" if isinstance(model, LifetimeModel) else "log_intensity",
+                model=model.name,
+            )
         )
     lifetime = model.lifetime if isinstance(model, FiniteGrowthModel) else model
     if isinstance(lifetime, LifetimeModel) and lifetime.sum_of_log_pdfs:
@@ -58,7 +64,7 @@ def validate(model: Model) -> None:
 
 def _validate_sum(model: LifetimeModel) -> None:
     try:
-        summed, plain = _probe_sum(model)
+        summed, plain = both_log_likelihoods(model, model.prepare(Lifetimes(_SAMPLE)), None)
     except TypeError as error:
         raise DataError(
             f"The sum_of_log_pdfs of {model.name} must take (x, is_real), and return a JAX "
@@ -87,6 +93,13 @@ def _guess(model: Model) -> dict[str, Array]:
 
 
 @program(statics=1)
+def both_log_likelihoods(model: Model, arrays: Padded, params: Params | None) -> Array:
+    """By sufficient statistics, and term by term. Without parameters, at a starting guess."""
+    forms = model.sufficient_statistics(arrays), arrays
+    return jnp.stack([model.log_likelihood_of(form, params or _guess(model)) for form in forms])
+
+
+@program(statics=1)
 def _probe(model: Model) -> tuple[Array, Array, tuple[Array, Array]]:
     """The CDF and the larger of it and the survival; or the mean, and the mean found by way of a
     larger multiplier. Then the log of the curve's slope, as the model has it and by autodiff."""
@@ -109,12 +122,3 @@ def _probe(model: Model) -> tuple[Array, Array, tuple[Array, Array]]:
 def _log_if_sizeable(slopes: Array) -> Array:
     """Far out in a tail, the slope of a formula may be mostly rounding."""
     return jnp.where(slopes > 1e-6, jnp.log(slopes), jnp.nan)
-
-
-@program(statics=1)
-def _probe_sum(model: LifetimeModel) -> tuple[Array, Array]:
-    """The log-likelihood of a padded sample by the declared sum, and term by term."""
-    assert model.sum_of_log_pdfs
-    params, padded = _guess(model), jnp.append(_SAMPLE, _SAMPLE[-1])
-    summed = model.sum_of_log_pdfs(padded, jnp.arange(padded.size) < _SAMPLE.size)(**params)
-    return jnp.asarray(summed), model.log_pdf(_SAMPLE, **params).sum()

@@ -14,7 +14,7 @@ from srjax.data.observations import Observations
 from srjax.inference.likelihood.maximizing import BLOCK
 from srjax.models import registry
 from srjax.models.draws import draw_block, repeated
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, WithCovariates, require_draws
 from srjax.simulation.designs import (
     MOST_FAILURES,
     designs,
@@ -46,8 +46,7 @@ def simulate(
     >>> simulate("weibull", {"shape": 2, "scale": 10}, size=[5, 8])
     [5 lifetimes, 8 lifetimes]
     """
-    chosen = registry.get(model)
-    chosen.require_draws()
+    chosen: Model = require_draws(registry.get(model))
     if periods := empty_periods(chosen, ends, covariates):
         if end is not None or size is not None:
             raise DataError(
@@ -60,7 +59,7 @@ def simulate(
     for parameter in chosen.parameters:
         parameter.check(values[parameter.name].min())
         parameter.check(values[parameter.name].max())
-    is_regression = periods and chosen.kind == "covariate"
+    is_regression = periods and isinstance(chosen, WithCovariates)
     most = values["total"].max() if is_regression else needed_width(chosen, values, sizes, limits)
     check_count(int(most), "The number of faults", least=0, most=2 * MOST_FAILURES)
     count, width = columns[0].size, batch_width(periods.ends.size if periods else most)

@@ -9,11 +9,16 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.data.numbers import covariate_columns
 from srjax.data.observations import FailureCounts, Observations
-from srjax.models.conditional.covariates import CovariateModel
-from srjax.models.conditional.gaps import GapModel
 from srjax.models.draws import room_for
 from srjax.models.padded import Padded, PaddedCensored, PaddedSample, PaddedTimes, unpad_many
-from srjax.models.protocol import Model
+from srjax.models.protocol import (
+    Model,
+    PoissonProcess,
+    WithCovariates,
+    WithDistribution,
+    WithGaps,
+    require_curves,
+)
 
 MOST_FAILURES = 1_000_000
 
@@ -24,39 +29,39 @@ def needed_width(
     """The most rows that any replicate can have. It also checks that the design suits the model."""
     if end is not None and not np.all((end > 0) & (end < np.inf)):
         raise DataError("An end of observation must be a finite number above 0.")
-    if model.kind == "lifetime":
+    if isinstance(model, WithDistribution):
         if size is None or not np.all((size >= 1) & (size == np.floor(size))):
             raise DataError(
                 f"{model.name} is a lifetime model: give `size`, a whole number from 1."
             )
         most = float(size.max())
-    elif isinstance(model, CovariateModel):
+    elif isinstance(model, WithCovariates):
         raise DataError(f"{model.name} models counts: give the `ends` of periods, or `covariates`.")
     elif end is None or size is not None:
         raise DataError(f"{model.name} is a growth model: give `end`, and no `size`.")
-    elif isinstance(model, GapModel):
+    elif isinstance(model, WithGaps):
         most = model.most_expected(params, end)
     else:
-        most = float(np.max(model.evaluate("mean", end, **params)))
+        most = float(np.max(require_curves(model).evaluate("mean", end, **params)))
     if not most <= MOST_FAILURES:
         raise DataError(
             f"A replicate would have {most:.3g} failures; the limit is {MOST_FAILURES:,}."
         )
-    return int(most) if model.kind == "lifetime" else room_for(most)
+    return int(most) if isinstance(model, WithDistribution) else room_for(most)
 
 
 def empty_periods(
     model: Model, ends: ArrayLike | None, covariates: Mapping[str, ArrayLike] | None
 ) -> FailureCounts | None:
     """The periods to count in, if any are given. With covariates alone, each is one unit long."""
-    if covariates is not None and not isinstance(model, CovariateModel):
+    if covariates is not None and not isinstance(model, WithCovariates):
         raise DataError(f"{model.name} takes no covariates.")
     columns = covariate_columns({} if covariates is None else covariates, None)
     if ends is None and columns:
         ends = np.arange(1, len(next(iter(columns.values()))) + 1)
     if ends is None:
         return None
-    if model.kind not in ("growth", "covariate"):
+    if not isinstance(model, PoissonProcess | WithCovariates):
         raise DataError(f"`ends` is for counts from a growth model, which {model.name} is not.")
     periods = FailureCounts(ends, np.zeros(np.size(ends)), covariates=columns)
     model.accept(periods)
@@ -78,4 +83,4 @@ def designs(size: Floats | None, end: Floats | None, width: int) -> Padded:
 
 def observations(model: Model, stack: Padded) -> list[Observations]:
     """Simulated data sets, without their padding."""
-    return unpad_many(stack, model.covariates if isinstance(model, CovariateModel) else ())
+    return unpad_many(stack, model.covariates if isinstance(model, WithCovariates) else ())

@@ -19,7 +19,13 @@ from srjax.data.observations import FailureCounts
 from srjax.inference.likelihood.maximizing import BLOCK
 from srjax.models.draws import draw_block, repeated
 from srjax.models.padded import Padded
-from srjax.models.protocol import Model
+from srjax.models.protocol import (
+    Model,
+    WithCovariates,
+    WithDistribution,
+    require_curves,
+    require_draws,
+)
 from srjax.simulation.designs import designs, needed_width
 from srjax.simulation.estimators import Block, Estimator, identity, make_estimator
 from srjax.simulation.tallies import tally
@@ -67,9 +73,10 @@ class Plan:
         model: list[Any] = [self.model.name]
         if not self.model.is_built_in:
             # A curve stands in for the code of a user's model, rounded well short of its last bits.
-            curve = "cdf" if self.model.kind == "lifetime" else "mean"
-            heights = self.model.evaluate(curve, np.geomspace(1e-6, 1e9, 61), **self.cells[0].truth)
-            model += [f"{round(height, 9):.6g}" for height in heights.tolist()]
+            curve = "cdf" if isinstance(self.model, WithDistribution) else "mean"
+            times = np.geomspace(1e-6, 1e9, 61)
+            values = require_curves(self.model).evaluate(curve, times, **self.cells[0].truth)
+            model += [f"{round(value, 9):.6g}" for value in values.tolist()]
         cells = [cell[:3] for cell in self.cells]
         estimators = [(name, sorted(settings.items())) for name, settings in self.settings.items()]
         parts: list[Any] = [model, cells, estimators, self.replicates, self.level, self.seed]
@@ -151,7 +158,7 @@ def expand(
     model: Model, grids: Mapping[str, Any] | Sequence[Mapping[str, Any]]
 ) -> tuple[Cell, ...]:
     """The cells of one grid or several. A grid crosses the values of all its keys."""
-    model.require_draws()
+    require_draws(model)
     if clash := set(DESIGN_KEYS) & set(model.names):
         raise DataError(f"A study cannot take a parameter named {clash.pop()}. Rename it.")
     cells: list[Cell] = []
@@ -177,7 +184,7 @@ def _axis(model: Model, key: str, values: Any) -> list[float]:
 
 
 def _cell(model: Model, grid: int, truth: dict[str, float], design: dict[str, float]) -> Cell:
-    if model.kind == "covariate":
+    if isinstance(model, WithCovariates):
         if design or not model.vectors:
             raise DataError(f"A study of {model.name} needs `covariates`, and no `size` or `end`.")
         return Cell(grid, truth, design, 0)

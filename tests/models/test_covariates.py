@@ -85,7 +85,7 @@ def test_counts_that_only_follow_effort_have_no_finite_total():
 def test_uneven_periods_are_allowed_for_or_warned_of():
     data = FailureCounts([1, 2, 5, 6, 10], [20, 17, 31, 6, 12])
     assert srjax.fit(MODEL, data).loglik == pytest.approx(srjax.fit("goel-okumoto", data).loglik)
-    assert "equally long" in srjax.models.get("covariate-logit").doubts(data, {})[0]
+    assert "equally long" in srjax.models.get("covariate-logit").diagnose(data, {})[0]
 
 
 @pytest.mark.parametrize(

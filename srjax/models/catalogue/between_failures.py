@@ -10,6 +10,7 @@ import numpy as np
 from jax import Array
 
 from srjax.base.arrays import Floats
+from srjax.base.messages import Message
 from srjax.data.observations import Data, FailureTimes
 from srjax.models.catalogue.common import rate, scale, shape
 from srjax.models.conditional.gaps import GapModel
@@ -57,14 +58,14 @@ class _JelinskiMoranda(_ExponentialGaps):
         """A part of a fault is a chance of one. Otherwise some fault would always remain."""
         return params | {"total": np.floor(params["total"] + shares)}
 
-    def doubts(self, data: Data, params: Params) -> Sequence[str]:
-        if params["total"] > data.failures:
+    def diagnose(self, data: Data, estimates: Params | None) -> Sequence[str]:
+        if estimates is None or estimates["total"] > data.failures:
             return ()
-        return [
-            f"The total of {self.name} is at its edge, the {data.failures} failures seen, so it "
-            "predicts no more. It has no Wald interval there: use the profile interval, or a "
-            "posterior."
-        ]
+        template = (
+            "The total of {model} is at its edge, the {failures} failures seen, so it predicts no "
+            "more. It has no Wald interval there: use the profile interval, or a posterior."
+        )
+        return [Message("total-at-edge", template, model=self.name, failures=data.failures)]
 
 
 class _MorandaGeometric(_ExponentialGaps):
@@ -115,19 +116,17 @@ class _LittlewoodVerrall(GapModel):
     def floors(self, failures: Any) -> dict[str, Any]:
         return {"growth": -1 / self._steps(failures)}
 
-    def doubts(self, data: Data, params: Params) -> Sequence[str]:
+    def diagnose(self, data: Data, estimates: Params | None) -> Sequence[str]:
         assert isinstance(data, FailureTimes)
         if not (ties := int(np.sum(np.diff(data.times, prepend=0.0) == 0))):
             return ()
-        return [
-            f"{ties} gap(s) of 0 make the likelihood of {self.name} unbounded as its scale goes "
-            "to 0. These estimates are its peak away from there, which is only a local maximum."
-        ]
-
-    def advice(self, data: Data) -> str:
-        if not self.doubts(data, {}):
-            return ""
-        return "Tied failure times make this likelihood unbounded. Give them finer times."
+        template = (
+            "Tied failure times make this likelihood unbounded. Give them finer times."
+            if estimates is None
+            else "{ties} gap(s) of 0 make the likelihood of {model} unbounded as its scale goes to "
+            "0. These estimates are only a local maximum, away from there."
+        )
+        return [Message("tied-failures", template, model=self.name, ties=ties)]
 
     def _scale(self, number: Array, params: Params) -> Array:
         """A scale that falls reaches 0 at some failure, and gaps have no length from then on."""

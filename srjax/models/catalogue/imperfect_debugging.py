@@ -106,6 +106,12 @@ def _start(data: Moments) -> dict[str, Array]:
     return {"rate": 2 / data.mean, "introduction": 0.3 / data.end}
 
 
+def _every_combination(**offsets: tuple[float, ...]) -> list[dict[str, float]]:
+    return [dict(zip(offsets, one, strict=True)) for one in itertools.product(*offsets.values())]
+
+
+# With learning, either rate can explain an early burst or a late hump, so maxima lie far apart.
+_LEARNING = {"rate": (-1.5, 0.0, 1.5, 3.0, 5.0), "inflection": (-2.0, 2.0, 6.0)}
 _YAMADA_1 = GrowthModel(
     "yamada-imperfect-1",
     [_INITIAL, rate("b"), _INTRODUCTION],
@@ -132,6 +138,7 @@ _PNZ = GrowthModel(
     multiplier="initial_faults",
     start=_start,
     formula="m(t) = a((1 - exp(-bt))(1 - α/b) + αt) / (1 + β exp(-bt))",
+    other_starts=_every_combination(**_LEARNING, introduction=(-2.0, 1.0, 4.0)),
 )
 _PHAM_ZHANG = FiniteGrowthModel(
     LifetimeModel(
@@ -145,19 +152,10 @@ _PHAM_ZHANG = FiniteGrowthModel(
     "pham-zhang",
     Parameter("total", symbol="N"),
     "m(t) = N(1 - exp(-bt) - sb(exp(-αt) - exp(-bt))/(b - α)) / (1 + β exp(-bt))",
-    unimodal=False,
+    other_starts=_every_combination(
+        **_LEARNING, introduction=(-2.0, 0.0, 3.0), introduced=(-2.0, 3.0)
+    ),
 )
 
-
-def _every_combination(**offsets: tuple[float, ...]) -> list[dict[str, float]]:
-    return [dict(zip(offsets, one, strict=True)) for one in itertools.product(*offsets.values())]
-
-
-# With learning, either rate can explain an early burst or a late hump, so peaks lie far apart.
-_LEARNING = {"rate": (-1.5, 0.0, 1.5, 3.0, 5.0), "inflection": (-2.0, 2.0, 6.0)}
-_PNZ.other_starts = _every_combination(**_LEARNING, introduction=(-2.0, 1.0, 4.0))
-_PHAM_ZHANG.other_starts = _every_combination(
-    **_LEARNING, introduction=(-2.0, 0.0, 3.0), introduced=(-2.0, 3.0)
-)
 
 MODELS = (_YAMADA_1, _YAMADA_2, _PNZ, _PHAM_ZHANG)

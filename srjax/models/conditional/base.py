@@ -12,23 +12,20 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, unknown_name
 from srjax.base.programs import padded_size, program
 from srjax.data.observations import Data, History, require_history
-from srjax.models.protocol import Model, Params, Prepared
+from srjax.models.curves import PaddedModel
+from srjax.models.protocol import Params, Prepared, WithCurves, WithPrediction
 
 
-class ConditionalModel(Model):
+class ConditionalModel(PaddedModel, WithPrediction):
     """Its `intensity` is the rate given all that had happened, and its `mean` is that summed up."""
 
-    curves: ClassVar[tuple[str, ...]] = ("mean", "intensity", "log_mean", "log_intensity")
     depends_on: ClassVar[str]
 
     def accept(self, data: Any) -> History:
         history = require_history(data, self.name)
-        if refusal := self.refusal(history):
-            raise DataError(refusal)
+        if reason := self.why_not_estimable(history, 0):
+            raise DataError(reason)
         return history
-
-    def sample_size(self, data: Data) -> int:
-        return data.failures
 
     def log_likelihood_of(self, arrays: Prepared, params: Params) -> Array:
         terms, log_expected = self.split_multiplier(arrays, params)
@@ -68,7 +65,7 @@ class ConditionalModel(Model):
 
 
 @program(statics=2)
-def _curves(model: Model, curve: str, arrays: Prepared, times: Array, sets: Array) -> Array:
+def _curves(model: WithCurves, curve: str, arrays: Prepared, times: Array, sets: Array) -> Array:
     def one(values: Array) -> Array:
         return model.curve_of(arrays, curve, times, dict(zip(model.names, values, strict=True)))
 

@@ -12,20 +12,23 @@ from jax import Array, lax
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import check_count
+from srjax.base.messages import Message
 from srjax.base.programs import padded_size, program
 from srjax.data.observations import Data, FailureCounts
 from srjax.models import padded
 from srjax.models.conditional.base import ConditionalModel
+from srjax.models.curves import too_few
 from srjax.models.numerics.poisson import poisson
 from srjax.models.padded import PaddedCovariates
 from srjax.models.parameters import Axis, Moments, Parameter
-from srjax.models.protocol import Params, Width
+from srjax.models.protocol import Params, Prepared, Width, WithCovariates
 
 Link = Callable[[Array, Array, Array, Array], tuple[Array, Array]]
 """From the baseline parameter, the covariates' summed effect, and each period's number and relative
 length: the log chance that a fault is found in the period, and the log chance that it is not."""
 MOST_COVARIATES = 20
-_EQUAL_ENOUGH = 31 / 28
+_EQUAL_ENOUGH = 31 / 28 * (1 + 1e-9)
+"""Months count as equally long."""
 
 
 class _CovariateMoments(Moments):
@@ -34,7 +37,7 @@ class _CovariateMoments(Moments):
     spreads: Array
 
 
-class CovariateModel(ConditionalModel):
+class CovariateModel(ConditionalModel, WithCovariates):
     """Each of a Poisson number of faults is found in a period with a chance set by covariates.
 
     The model of the registry has no covariates. `for_data` gives it an effect for each.
@@ -76,31 +79,29 @@ class CovariateModel(ConditionalModel):
     def for_data(self, data: Data) -> "CovariateModel":
         return self.with_covariates(list(getattr(data, "covariates", ())))
 
-    def refusal(self, data: Data) -> str:
+    def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         if not isinstance(data, FailureCounts):
-            return (
-                f"{self.name} needs counts in periods, with any covariates beside them. These "
-                "data are failure times."
+            return Message(
+                "needs-counts",
+                "{model} needs counts in periods, with any covariates beside them. These data are "
+                "failure times.",
+                model=self.name,
             )
-        return _collinearity(data)
+        if (collinearity := _collinearity(data)) or data.ends.size >= free_parameters:
+            return collinearity
+        return too_few(free_parameters, data.ends.size, "period", "Use fewer covariates.")
 
-    def obstacle(self, data: Data, free_parameters: int) -> str:
-        if (periods := padded.rows(data)) >= free_parameters:
-            return ""
-        return (
-            f"{free_parameters} parameters cannot be told apart by counts in {periods} period(s). "
-            "Use fewer covariates."
-        )
-
-    def doubts(self, data: Data, params: Params) -> Sequence[str]:
+    def diagnose(self, data: Data, estimates: Params | None) -> Sequence[str]:
         assert isinstance(data, FailureCounts)
         widths = data.ends - data.starts
-        if self._takes_uneven_periods or widths.max() <= widths.min() * _EQUAL_ENOUGH * (1 + 1e-9):
+        least, most = float(widths.min()), float(widths.max())
+        if estimates is None or self._takes_uneven_periods or most <= least * _EQUAL_ENOUGH:
             return ()
-        return [
-            f"{self.name} takes the periods as equally long, but they run from {widths.min():g} "
-            f"to {widths.max():g}. covariate-cloglog allows for their lengths."
-        ]
+        template = (
+            "{model} takes the periods as equally long, but they run from {least:g} to {most:g}. "
+            "covariate-cloglog allows for their lengths."
+        )
+        return [Message("uneven-periods", template, model=self.name, least=least, most=most)]
 
     def prepare(self, data: Data, width: Width = padded_size) -> PaddedCovariates:
         periods = padded.rows(data)
@@ -110,10 +111,7 @@ class CovariateModel(ConditionalModel):
         columns = zip(*(self._padded(data, width) for data in sets), strict=True)
         return PaddedCovariates(*map(np.stack, columns))
 
-    def batch_sizes(self, sets: Sequence[Data]) -> Sequence[int]:
-        return list(map(padded.rows, sets))
-
-    def moments(self, arrays: PaddedCovariates) -> Moments:
+    def moments(self, arrays: Prepared) -> Moments:
         moments = _CovariateMoments(*padded.moments(arrays))
         real = (jnp.diff(arrays.edges) > 0)[:, None]
         moments.periods = jnp.sum(real)
@@ -142,7 +140,6 @@ class CovariateModel(ConditionalModel):
         return jnp.where(widths > 0, found + left[:-1], -jnp.inf), left[-1]
 
     def log_means(self, arrays: PaddedCovariates, params: Params) -> Array:
-        """The log of the expected failures in each period."""
         return jnp.log(params["total"]) + self.log_shares(arrays, params)[0]
 
     def split_multiplier(self, arrays: PaddedCovariates, params: Params) -> tuple[Array, Array]:
@@ -167,8 +164,6 @@ class CovariateModel(ConditionalModel):
         return design._replace(counts=poisson(key, jnp.exp(self.log_means(design, params))))
 
     def expected(self, data: FailureCounts, params: Params) -> tuple[Floats, Floats]:
-        """For arrays of parameters, the log mean of each period, indexed [period, draw], and the
-        log mean of the faults then left."""
         sets = np.column_stack([np.ravel(params[name]) for name in self.names])
         log_means, log_left = _expected(self, self.prepare(data), sets)
         return log_means.T[: data.ends.size], log_left
@@ -224,9 +219,12 @@ def _collinearity(data: FailureCounts) -> str:
     names, columns = list(data.covariates), []
     for name, values in data.covariates.items():
         if np.ptp(values) <= 1e-12 * np.abs(values).max():
-            return (
-                f"The covariate {name} is {values[0]:g} in every period, so its effect cannot be "
-                "told from the baseline. Leave it out."
+            return Message(
+                "constant-covariate",
+                "The covariate {covariate} is {:g} in every period, so its effect cannot be told "
+                "from the baseline. Leave it out.",
+                values[0],
+                covariate=name,
             )
         columns.append((values - values.mean()) / np.linalg.norm(values - values.mean()))
     if not 1 < len(columns) < data.ends.size:
@@ -235,9 +233,12 @@ def _collinearity(data: FailureCounts) -> str:
     if sizes[-1] > 1e-6:
         return ""
     tied = [name for name, part in zip(names, directions[-1], strict=True) if abs(part) > 1e-4]
-    return (
-        f"The covariates {', '.join(tied[:-1])} and {tied[-1]} are collinear: one follows from the "
-        "rest, so their effects cannot be told apart. Leave one out."
+    return Message(
+        "collinear-covariates",
+        "The covariates {} are collinear: one follows from the rest, so their effects cannot be "
+        "told apart. Leave one out.",
+        f"{', '.join(tied[:-1])} and {tied[-1]}",
+        covariates=tied,
     )
 
 

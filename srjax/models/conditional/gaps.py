@@ -1,7 +1,6 @@
 """Models of the times between failures. Each fix changes the distribution of the next gap."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from typing import ClassVar
 
 import jax
@@ -10,65 +9,43 @@ import numpy as np
 from jax import Array
 
 from srjax.base.arrays import Floats
-from srjax.base.programs import padded_size, program
+from srjax.base.messages import Message
+from srjax.base.programs import program
 from srjax.data.observations import Data, FailureTimes
-from srjax.models import padded
 from srjax.models.conditional.base import ConditionalModel
-from srjax.models.padded import Padded, PaddedTimes, real_rows
-from srjax.models.parameters import Moments
-from srjax.models.protocol import Params, Width
+from srjax.models.curves import too_few
+from srjax.models.padded import PaddedTimes, real_rows
+from srjax.models.protocol import Params, WithGaps
 
 
-class GapModel(ConditionalModel):
-    """Gaps are independent, and numbered from 1. The multiplier scales every hazard."""
+class GapModel(ConditionalModel, WithGaps):
+    """Gaps are independent. The multiplier scales every hazard."""
 
     kind: ClassVar[str] = "between-failures"
     depends_on: ClassVar[str] = "the failures so far"
 
     @abstractmethod
-    def log_hazard(self, number: Array, waited: Array, params: Params) -> Array:
-        """The log hazard of a gap that has lasted some time."""
-
-    @abstractmethod
     def log_cumulative_hazard(self, number: Array, waited: Array, params: Params) -> Array:
-        """The log of its integral, for a time above 0."""
+        """The log of the hazard's integral, for a time above 0."""
 
     @abstractmethod
     def gap_at(self, number: Array, cumulative_hazard: Array, params: Params) -> Array:
         """The length of a gap that ends at some cumulative hazard. It is inf if it never ends."""
 
-    def refusal(self, data: Data) -> str:
-        if isinstance(data, FailureTimes):
-            return ""
-        return (
-            f"{self.name} models the times between failures, which counts in periods do not tell. "
-            "Use a growth model, such as goel-okumoto or musa-okumoto."
-        )
-
-    def obstacle(self, data: Data, free_parameters: int) -> str:
+    def why_not_estimable(self, data: Data, free_parameters: int) -> str:
+        if not isinstance(data, FailureTimes):
+            return Message(
+                "needs-failure-times",
+                "{model} models the times between failures, which counts in periods do not tell. "
+                "Use a growth model, such as goel-okumoto or musa-okumoto.",
+                model=self.name,
+            )
         if not 0 < data.failures < free_parameters:
             return ""
-        return f"{free_parameters} parameters cannot be told apart by {data.failures} gap(s)."
-
-    def prepare(self, data: Data, width: Width = padded_size) -> Padded:
-        assert isinstance(data, FailureTimes)
-        return padded.pad(data, width(data.failures))
-
-    def prepare_many(self, sets: Sequence[Data], width: int) -> Padded:
-        return padded.pad_many(sets, width)
-
-    def batch_sizes(self, sets: Sequence[Data]) -> Sequence[int]:
-        return [data.failures for data in sets]
-
-    def moments(self, arrays: PaddedTimes) -> Moments:
-        return padded.moments(arrays)
+        return too_few(free_parameters, data.failures, "gap", "Fix a parameter.")
 
     def faults_left(self, data: Data, params: Params) -> Floats:
         return np.full(np.shape(params[self.names[0]]), np.inf)
-
-    def with_whole_faults(self, params: dict[str, Floats], shares: Floats) -> dict[str, Floats]:
-        """Draws of the parameters as a future needs them, given a uniform number for each."""
-        return params
 
     def split_multiplier(self, arrays: PaddedTimes, params: Params) -> tuple[Array, Array]:
         at_failures, log_exposures = self._by_gap(arrays, params)
@@ -100,7 +77,6 @@ class GapModel(ConditionalModel):
     def draw_times(
         self, key: Array, params: Params, failures: Array | float, waited: Array | float, count: int
     ) -> Array:
-        """The next failures, in time since the last one, after some failures and a quiet wait."""
         numbers = failures + jnp.arange(1.0, count + 1)
         spent = jnp.exp(self.log_cumulative_hazard(numbers[0], jnp.asarray(waited), params))
         hazards = jax.random.exponential(key, (count,)).at[0].add(jnp.where(waited > 0, spent, 0))

@@ -18,10 +18,10 @@ from srjax.models.numerics.logspace import (
     log_minus_log,
 )
 from srjax.models.parameters import Parameter
-from srjax.models.protocol import Params, Start
+from srjax.models.protocol import Offsets, Params, Start, WithDistribution
 
 
-class Distribution(CurveModel):
+class Distribution(CurveModel, WithDistribution):
     """The pointwise half of a `LifetimeModel`, in pure JAX."""
 
     kind: ClassVar[str] = "lifetime"
@@ -48,8 +48,9 @@ class Distribution(CurveModel):
         whole_line: bool = False,
         formula: str = "",
         unimodal: bool = False,
+        other_starts: Offsets | None = None,
     ) -> None:
-        super().__init__(name, parameters, start, formula, unimodal)
+        super().__init__(name, parameters, start, formula, unimodal, other_starts)
         self.whole_line = whole_line
         self.closed_quantile = quantile
         self.sum_of_log_pdfs = sum_of_log_pdfs

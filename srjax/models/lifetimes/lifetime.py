@@ -8,15 +8,16 @@ from jax.typing import ArrayLike
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, warn
+from srjax.base.messages import Message
 from srjax.data.observations import Data, FailureCounts, FailureTimes, Lifetimes, Observations
 from srjax.models.lifetimes import ageing
 from srjax.models.lifetimes.distribution import Distribution
 from srjax.models.padded import (
-    Condensed,
     Padded,
     PaddedCensored,
     PaddedGroups,
     PaddedSample,
+    Statistics,
     real_rows,
     units,
 )
@@ -78,27 +79,29 @@ class LifetimeModel(Distribution):
         if isinstance(data, FailureTimes):
             sample = Lifetimes(data.times, source=data.source)
             if data.end > sample.end:
-                warn(
-                    f"{self.name} takes the failure times as a sample, which leaves out the "
-                    f"failure-free stretch from {sample.end:g} to {data.end:g}. "
-                    f"nhpp-{self.name} would use it."
+                template = (
+                    "{model} takes the failure times as a sample, which leaves out the "
+                    "failure-free stretch from {last:g} to {end:g}. nhpp-{model} would use it."
                 )
+                facts: dict[str, Any] = {"model": self.name, "last": sample.end, "end": data.end}
+                warn(Message("quiet-time-unused", template, **facts))
             return sample
         if not isinstance(data, Lifetimes):
             raise DataError(
                 f"Expected observations, not {type(data).__name__}. "
                 "Use srjax.Lifetimes(times) or srjax.read(source)."
             )
-        if self.obstacle(data, 0):
+        if not self.whole_line and data.upper.min() < 0:
             raise DataError(
                 f"Lifetime {data.upper.argmin() + 1} ({data.upper.min():g}) is negative, "
                 f"but {self.name} is a model of positive values."
             )
         return data
 
-    def obstacle(self, data: Data, free_parameters: int) -> str:
+    def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         if isinstance(data, Lifetimes) and not self.whole_line and data.upper.min() < 0:
-            return f"Some lifetimes are negative, where {self.name} has no density."
+            template = "Some lifetimes are negative, where {model} has no density."
+            return Message("negative-lifetimes", template, model=self.name)
         return ""
 
     def draw_like(self, key: Array, params: Params, design: Padded) -> Padded:
@@ -126,13 +129,13 @@ class LifetimeModel(Distribution):
         between = self.log_between(jnp.stack([arrays.times, arrays.upper]), params)[0]
         return jnp.where(units(arrays) > 0, jnp.where(exact, density, between), 0.0)
 
-    def condense(self, arrays: Padded) -> Padded | Condensed:
+    def sufficient_statistics(self, arrays: Padded) -> Padded | Statistics:
         if self.sum_of_log_pdfs and isinstance(arrays, PaddedSample):
-            return Condensed(self.sum_of_log_pdfs(arrays.times, real_rows(arrays)), arrays)
+            return Statistics(self.sum_of_log_pdfs(arrays.times, real_rows(arrays)), arrays)
         return arrays
 
-    def log_likelihood_of(self, arrays: Padded | Condensed, params: Params) -> Array:
-        if isinstance(arrays, Condensed):
+    def log_likelihood_of(self, arrays: Padded | Statistics, params: Params) -> Array:
+        if isinstance(arrays, Statistics):
             return arrays.sum_of_log_pdfs(**params)
         terms = self.log_terms(arrays, params)
         return jnp.sum(arrays.quantity * terms if isinstance(arrays, PaddedGroups) else terms)

@@ -1,7 +1,5 @@
 """The lifetime and the growth model of a chain of phases."""
 
-from collections.abc import Mapping, Sequence
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -9,25 +7,31 @@ from jax import Array
 
 from srjax.base.arrays import Floats
 from srjax.data.observations import Data
-from srjax.models.curves import Formula
+from srjax.models.curves import Formula, too_few
 from srjax.models.growth import TOTAL, FiniteGrowthModel
 from srjax.models.lifetimes.lifetime import LifetimeModel
 from srjax.models.padded import Padded
 from srjax.models.parameters import Moments, Parameter
 from srjax.models.phase_type.chain import log_functions, weights_of
 from srjax.models.phase_type.search import search
-from srjax.models.protocol import Found, Params, WithOwnSearch
+from srjax.models.protocol import Params, SearchResult, WithOwnSearch
 
 PHASES = range(2, 11)
 
 
 class _Phases(WithOwnSearch):
     is_elementwise = False
-    other_starts: Sequence[Mapping[str, float]] | None = ({"rate": -2.0}, {"rate": 1.0})
+    other_starts = ({"rate": -2.0}, {"rate": 1.0})
 
     phases: int
 
-    def search(self, arrays: Padded, fixed: Floats, near: Floats | None) -> Found:
+    def why_not_estimable(self, data: Data, free_parameters: int) -> str:
+        reason = super().why_not_estimable(data, free_parameters)
+        if reason or not 0 < data.failures < free_parameters:
+            return reason
+        return too_few(free_parameters, data.failures, "failure", "Use fewer phases.")
+
+    def search(self, arrays: Padded, fixed: Floats, near: Floats | None) -> SearchResult:
         return search(self.phases, arrays, fixed, near)
 
     def chain(self, **params: float) -> tuple[Floats, Floats]:
@@ -55,16 +59,13 @@ class PhaseTypeLifetime(_Phases, LifetimeModel):
             formula=f"F = 1 - α exp(Qx) 1, for {phases} phases in a row with rising rates",
         )
 
-    def obstacle(self, data: Data, free_parameters: int) -> str:
-        return super().obstacle(data, free_parameters) or _too_few(data, free_parameters)
-
     def _formula(self, which: int) -> Formula:
         def at(times: Array, values: Array) -> Array:
             weights, rates = weights_of(values[self.phases :]), jnp.cumprod(values[: self.phases])
             return log_functions(weights, rates, times)[which]
 
         def formula(x: Array, /, **params: Array) -> Array:
-            columns = jnp.broadcast_arrays(*(params[name] for name in self.names))
+            columns = [*jnp.broadcast_arrays(*(params[name] for name in self.names))]
             if not columns[0].ndim:  # One chain serves all the times, at far less cost.
                 return at(jnp.ravel(x), jnp.stack(columns)).reshape(jnp.shape(x))
             times, *columns = jnp.broadcast_arrays(x, *columns)
@@ -85,10 +86,7 @@ class PhaseTypeGrowth(_Phases, FiniteGrowthModel):
     def __init__(self, lifetime: PhaseTypeLifetime) -> None:
         self.phases = lifetime.phases
         formula = f"m(t) = N F(t), with F of {lifetime.name}"
-        super().__init__(lifetime, f"nhpp-{lifetime.name}", TOTAL, formula, False)
-
-    def obstacle(self, data: Data, free_parameters: int) -> str:
-        return super().obstacle(data, free_parameters) or _too_few(data, free_parameters)
+        super().__init__(lifetime, f"nhpp-{lifetime.name}", TOTAL, formula)
 
 
 def _parameters(phases: int) -> list[Parameter]:
@@ -98,15 +96,6 @@ def _parameters(phases: int) -> list[Parameter]:
     ]
     entries = [Parameter(f"entry_{j}", upper=1, closed=True) for j in range(1, phases)]
     return [Parameter("rate", time_power=-1, symbol="λ1"), *steps, *entries]
-
-
-def _too_few(data: Data, free_parameters: int) -> str:
-    if not 0 < data.failures < free_parameters:
-        return ""
-    return (
-        f"{free_parameters} parameters cannot be told apart by {data.failures} failure(s). Use "
-        "fewer phases."
-    )
 
 
 LIFETIMES = tuple(map(PhaseTypeLifetime, PHASES))

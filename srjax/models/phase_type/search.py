@@ -21,7 +21,7 @@ from srjax.base.programs import batch_width, program
 from srjax.models.padded import Padded, PaddedCounts, PaddedGroups, PaddedTimes
 from srjax.models.phase_type.chain import weights_of
 from srjax.models.phase_type.transform import Inversion
-from srjax.models.protocol import Found
+from srjax.models.protocol import SearchResult
 
 _FEW_PHASES, _KEPT = 5, 3
 """With more phases than a few, the best fit often grows from a smaller runner-up."""
@@ -44,14 +44,15 @@ class Rows(NamedTuple):
     is_running: Any
 
 
-def search(phases: int, arrays: Padded, fixed: Floats, near: Floats | None) -> Found:
+def search(phases: int, arrays: Padded, fixed: Floats, near: Floats | None) -> SearchResult:
     """The best values of [total,] rate, steps and entries. `fixed` has NaN for the free ones."""
     if not np.isfinite(_observed(arrays)[1]).any():
-        return Found(np.full(fixed.size, np.nan), np.zeros(fixed.size))
+        return SearchResult(np.full(fixed.size, np.nan), np.zeros(fixed.size))
     problem = _Problem.of(phases, arrays)
     best = problem.grow() if near is None else problem.descend(problem.position_of(near), phases)
     values = problem.values_at(best.x)
-    return problem.judge(values if np.isnan(fixed).all() else problem.hold(values, fixed), fixed)
+    values = values if np.isnan(fixed).all() else problem.with_fixed(values, fixed)
+    return SearchResult(values, problem.divergence(values, fixed))
 
 
 @dataclass(frozen=True)
@@ -105,10 +106,10 @@ class _Problem:
         unused = [(0.0, 0.0)] * (self.phases - used)
         bounds = [*unused, *[(0.0, 2.0)] * used, (-_LONGEST_STEP, math.log(self.fastest))]
         bounds += [*unused, *[(0.0, _LONGEST_STEP)] * (used - 1)]
-        height = functools.partial(_in_shares, self.is_growth, self.rows)
-        return _minimize(height, start, bounds, tolerance)
+        objective = functools.partial(_in_shares, self.is_growth, self.rows)
+        return _minimize(objective, start, bounds, tolerance)
 
-    def hold(self, values: Floats, fixed: Floats) -> Floats:
+    def with_fixed(self, values: Floats, fixed: Floats) -> Floats:
         """The best values with some held, searched from the free maximum in their own terms."""
         logs = np.arange(fixed.size) < self.phases + self.is_growth
         scale = np.where(np.arange(fixed.size) == self.is_growth, self.unit, 1.0)
@@ -119,23 +120,23 @@ class _Problem:
         bounds = [(-100.0, 100.0)] * self.is_growth + [(-100.0, math.log(self.fastest))]
         bounds += [(0.0, _LONGEST_STEP)] * (self.phases - 1) + [(0.0, 1.0)] * (self.phases - 1)
         held, start = coordinates(fixed), coordinates(values)
-        height = functools.partial(_in_own_terms, self.is_growth, self.phases, self.rows)
+        objective = functools.partial(_in_own_terms, self.is_growth, self.phases, self.rows)
         # The held values are approached in stages, so that the others can follow their ridge.
         for share in (0.25, 0.5, 0.75, 1.0):
             stage = coordinates(values) * (1 - share) + held * share
             limits = [b if np.isnan(x) else (x, x) for b, x in zip(bounds, stage, strict=True)]
-            start = _minimize(height, start, limits, 1e-14).x
+            start = _minimize(objective, start, limits, 1e-14).x
         return np.where(np.isnan(fixed), np.where(logs, np.exp(start), start) / scale, fixed)
 
-    def judge(self, values: Floats, fixed: Floats) -> Found:
-        """A slowest phase that has all but stopped, or a fastest at its limit, has run off."""
+    def divergence(self, values: Floats, fixed: Floats) -> Floats:
+        """A slowest phase that has all but stopped, or a fastest at its limit, diverges."""
         rates, weights = self._chain(values)
-        runs_off, rate = np.zeros(values.size), int(self.is_growth)
+        diverges, rate = np.zeros(values.size), int(self.is_growth)
         if rates[np.argmax(weights > 0)] < _TOO_SLOW and np.isnan(fixed[: rate + 1]).all():
-            runs_off[: rate + 1] = [1.0] * rate + [-1.0]
+            diverges[: rate + 1] = [1.0] * rate + [-1.0]
         if rates[-1] > 0.999 * self.fastest and np.isnan(fixed[rate + self.phases - 1]):
-            runs_off[rate + self.phases - 1] = 1.0
-        return Found(values, runs_off)
+            diverges[rate + self.phases - 1] = 1.0
+        return diverges
 
     def values_at(self, position: Floats) -> Floats:
         """The model's parameters. A phase that no fault reaches gets the next one's rate."""
@@ -237,7 +238,7 @@ def _found_by_end(inversion: Inversion, rates: Array) -> Array:
     return inversion.found_by_end(inversion.transforms(rates))
 
 
-def _height(is_growth: bool, rows: Rows, weights: Array, transforms: Array) -> Array:
+def _objective(is_growth: bool, rows: Rows, weights: Array, transforms: Array) -> Array:
     """The negative log-likelihood of faults with these means in the phases, but for a constant.
 
     It is per observation, since the optimiser's first step is as long as the gradient.
@@ -258,21 +259,21 @@ def _with_gradient(function: Callable[[Array], Array], x: Array) -> Array:
 
 @program(statics=1)
 def _in_shares(is_growth: bool, rows: Rows, position: Array) -> Array:
-    def height(position: Array) -> Array:
+    def objective(position: Array) -> Array:
         transforms = rows.inversion.transforms(_rates_at(position))
         weights = position[: position.size // 2] * jnp.sum(rows.count)
         weights /= rows.inversion.found_by_end(transforms) if is_growth else 1.0
-        return _height(is_growth, rows, weights, transforms)
+        return _objective(is_growth, rows, weights, transforms)
 
-    return _with_gradient(height, position)
+    return _with_gradient(objective, position)
 
 
 @program(statics=2)
 def _in_own_terms(is_growth: bool, phases: int, rows: Rows, position: Array) -> Array:
-    def height(position: Array) -> Array:
+    def objective(position: Array) -> Array:
         own = position[int(is_growth) :]
         transforms = rows.inversion.transforms(jnp.exp(jnp.cumsum(own[:phases])))
         total = jnp.exp(position[0]) if is_growth else jnp.sum(rows.count)
-        return _height(is_growth, rows, total * weights_of(own[phases:]), transforms)
+        return _objective(is_growth, rows, total * weights_of(own[phases:]), transforms)
 
-    return _with_gradient(height, position)
+    return _with_gradient(objective, position)
