@@ -113,9 +113,9 @@ def test_overrides_of_the_four_messages_are_heard_and_may_call_super():
         assert (fit.status, fit.message) == ("failed", message)
     with pytest.warns(srjax.SrjaxWarning, match=r"Only 0\.33"):
         srjax.fit(model, LIVES)
-    weibull = Doubtful("mine", ["shape"], cumulative_hazard=lambda x, shape: x**shape)
+    rayleigh = Doubtful("mine", ["b"], cumulative_hazard=lambda x, b: b * x**2)
     with pytest.raises(srjax.DataError, match="My failure at time 0"):
-        srjax.fit(weibull, srjax.Lifetimes([0.0, 1.0, 2.0]))
+        srjax.fit(rayleigh, srjax.Lifetimes([0.0, 1.0, 2.0]))
 
 
 def test_defining_draw_like_is_enough_to_simulate():
