@@ -31,7 +31,7 @@ class Message(str):
 
     Args:
         code: A stable name in kebab case. With "", the message takes on the code and the facts
-            of the messages within it.
+            of the first message within it that has a code.
         template: The text, for `str.format`.
         *parts: What fills the fields that have no name. They are not facts.
         cli: Another template for the command line, where it differs by more than spelling.
@@ -69,7 +69,7 @@ class Message(str):
         }
         known: dict[str, Any] = {}
         for inner in (*parts, *facts.values()):
-            if isinstance(inner, Message):
+            if isinstance(inner, Message) and not (code and inner.code):
                 code, known = code or inner.code, inner.facts | known
         known |= {name: f.value if isinstance(f, Fact) else f for name, f in facts.items()}
         return restored({"code": code, "facts": known, "texts": texts})

@@ -4,7 +4,7 @@ import importlib
 import shlex
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from srjax.reporting.pages import Section, Text, render_page
 
 def load(
     source: str,
-    reading: dict[str, Any],
+    reading: Mapping[str, Any],
     as_json: bool,
     names: Sequence[str] | None = None,
     *,
@@ -31,17 +31,18 @@ def load(
     """The data, and the models if any were named. It says how the data were read."""
     models = None
     if names:
-        from srjax.workflows.inputs import read_for
+        from srjax.workflows.inputs import options_for
         from srjax.workflows.user_code import find_models
 
         models = find_models(names, Path())
-        data = read_for(models if kind_from_models else [], source, reading)
-    else:
-        data = read(source, **reading)
+        reading = options_for(models, reading) if kind_from_models else reading
+    data: Observations = read(source, **reading)
     show_reading(data, as_json)
-    is_bare = isinstance(data, FailureCounts) and not data.covariates
-    if is_bare and any(model.kind == "covariate" for model in models or ()):
-        warn("No covariates were named, so only the baseline is fitted. See --covariate.")
+    if models and isinstance(data, FailureCounts) and not data.covariates:
+        from srjax.models.protocol import WithCovariates
+
+        if any(isinstance(model, WithCovariates) for model in models):
+            warn("No covariates were named, so only the baseline is fitted. See --covariate.")
     start_jax()
     return data, models
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from srjax.base.errors import DataError
@@ -11,7 +12,7 @@ from srjax.base.results import figure
 When = float | str | dt.date
 _DAY = dt.timedelta(days=1)
 _PLURALS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
-_WAIT = re.compile(r"\+\s*(.*?)\s*(d|days?|w|weeks?)?", re.IGNORECASE)
+_WAIT = re.compile(r"\s*\+\s*(.*?)\s*(d|days?|w|weeks?)?\s*", re.IGNORECASE | re.DOTALL)
 _DAYS_IN = {"d": 1, "w": 7}
 
 
@@ -41,7 +42,7 @@ class Clock:
         >>> Clock(unit="days").time_after(100, "+4w")
         128.0
         """
-        wait = _WAIT.fullmatch(when.strip()) if isinstance(when, str) else None
+        wait = _WAIT.fullmatch(str(when))
         if wait is None:
             return self.time(when)
         try:
@@ -104,20 +105,30 @@ def is_today(when: When | None) -> bool:
     return isinstance(when, str) and when.strip().lower() == "today"
 
 
+def is_wait(when: object) -> bool:
+    """Whether a moment is given as a wait from the end of observation, such as "+4w"."""
+    return bool(_WAIT.fullmatch(str(when)))
+
+
 def is_plain_number(when: When | None) -> bool:
     """Whether a moment is a number on some clock, and so neither a date nor a wait."""
-    is_wait = isinstance(when, str) and when.lstrip().startswith("+")
-    return when is not None and not is_wait and isinstance(_parse(when), float)
+    return when is not None and not is_wait(when) and isinstance(_parse(when), float)
+
+
+def number_or_date(when: When) -> float | dt.date | None:
+    """A number, a date or "today" as its value. None for other text, which may spell a date."""
+    if isinstance(when, dt.date):
+        return when
+    try:
+        return dt.date.today() if is_today(when) else float(when)
+    except (TypeError, ValueError):
+        return None
 
 
 def _parse(when: When) -> float | dt.date:
-    if isinstance(when, dt.date):
-        return when
-    if is_today(when):
-        return dt.date.today()
-    for parse in (float, dt.date.fromisoformat, dt.datetime.fromisoformat):
-        try:
-            return parse(when)  # type: ignore[arg-type]
-        except (TypeError, ValueError):
-            continue
+    if (moment := number_or_date(when)) is not None:
+        return moment
+    for parse in (dt.date.fromisoformat, dt.datetime.fromisoformat):
+        with suppress(ValueError):
+            return parse(str(when))
     raise DataError(f"{when!r} is neither a number nor a date such as 2025-03-31.")

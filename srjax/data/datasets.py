@@ -1,10 +1,8 @@
 """The failure histories that come with srjax."""
 
-import numpy as np
-
 from srjax.base.errors import unknown_name
 from srjax.data import bundled
-from srjax.data.observations import FailureTimes, Source
+from srjax.data.observations import FailureTimes
 from srjax.data.readers.formats.sources import bundled_table
 from srjax.data.readers.options import Options
 from srjax.data.readers.rows.quiet_time import Unfiltered
@@ -29,10 +27,7 @@ def load(name: str) -> FailureTimes:
     >>> load("xie").failures
     30
     """
-    credit = describe(name)
-    if name != bundled.EXAMPLE_EXPORT:
-        times = np.array(bundled.text(name).split()[1:], dtype=float)
-        return FailureTimes(times, source=Source(name, notes=(credit,)))
-    history = read_table(Unfiltered(bundled_table(name, Options())), Options(), name, credit)
+    credit, options = describe(name), Options()
+    history = read_table(Unfiltered(bundled_table(name, options)), options, name, credit)
     assert isinstance(history, FailureTimes)
     return history

@@ -22,7 +22,7 @@ def to_numbers(values: ArrayLike, what: str, allow: float | None = None) -> Floa
         raise DataError(f"{what}s must be numbers: {error}.") from error
     if array.ndim != 1:
         raise DataError(f"{what}s must be a flat sequence; got an array of shape {array.shape}.")
-    require(np.isfinite(array) | (array == allow), array, what, "is not a finite number")
+    require(np.isfinite(array) | (array == allow), array, what, "is not a finite number.")
     return read_only(array)
 
 
@@ -40,15 +40,15 @@ def plain_array(values: Any, what: str) -> Any:
 def whole_numbers(values: Floats, what: str) -> Ints:
     """Counts, as integers."""
     whole = (values >= 0) & (values == np.floor(values)) & (values <= 1e12)
-    require(whole, values, what, "is not a whole number from 0 to 1e12")
+    require(whole, values, what, "is not a whole number from 0 to 1e12.")
     return values.astype(np.int64)
 
 
-def require(good: Bools, values: Floats, what: str, fault: str, advice: str = "") -> None:
+def require(good: Bools, values: Floats, what: str, fault: str) -> None:
     """Refuse the first value that is not good."""
     if not good.all():
         first = int(np.argmin(good))
-        raise DataError(f"{what} {first + 1} ({values[first]:g}) {fault}. {advice}".rstrip())
+        raise DataError(f"{what} {first + 1} ({values[first]:g}) " + fault)
 
 
 def covariate_columns(given: Mapping[str, ArrayLike], periods: int | None) -> Named[Floats]:

@@ -1,8 +1,9 @@
 """What models are fitted to: failure times, counts, lifetimes, or plain arrays."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from srjax.base.arrays import Bools, Floats, Ints, read_only
 from srjax.base.errors import DataError
+from srjax.base.messages import Message, as_message, details, join
 from srjax.base.results import Named, Result, counted, record
 from srjax.data.clock import Clock
 from srjax.data.numbers import covariate_columns, plain_array, require, to_numbers, whole_numbers
 
-_AS_LIFETIMES = 'If they are independent lifetimes, use kind="lifetimes" (--kind lifetimes).'
+AS_LIFETIMES = Message("", "use `kind=lifetimes`.", cli='use kind="lifetimes" (--kind lifetimes).')
 
 
 @dataclass(frozen=True)
@@ -24,17 +26,31 @@ class Source:
     name: str = ""
     notes: tuple[str, ...] = ()
     clock: Clock = Clock()  # noqa: RUF009 (frozen)
-    doubts: tuple[str, ...] = ()
-    """Reasons to think that they may have been misread."""
+    doubts: tuple[Message, ...] = ()
+    """Reasons to think that they may have been misread, each with its `code` and `facts`."""
     start_is_assumed: bool = False
     """Time 0 is only the midnight before the first report, so the hours up to it tell nothing."""
-    groupings: tuple[str, ...] = field(default=(), compare=False)
-    """Columns of versions, components or priorities, by which the file could be split."""
+    _find_groupings: Callable[[], tuple[str, ...]] = field(default=tuple, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        # Files stored by earlier releases hold plain text.
+        vars(self)["doubts"] = tuple(map(as_message, self.doubts))
+
+    @cached_property
+    def groupings(self) -> tuple[str, ...]:
+        """Columns of versions, components or priorities, by which the file could be split."""
+        return self._find_groupings()
 
     def require_no_doubts(self) -> None:
         """Raise a `DataError` if there is any doubt."""
         if self.doubts:
-            raise DataError(f"--strict allows no doubt about the data. {' '.join(self.doubts)}")
+            raise DataError.of(
+                "strict",
+                "A strict reading allows no doubt about the data. {}",
+                join(" ", self.doubts),
+                cli="--strict allows no doubt about the data. {}",
+                doubts=self.doubts,
+            )
 
 
 _UNKNOWN_SOURCE = Source()
@@ -64,6 +80,7 @@ class _Observations(Result):
             name=self.source.name,
             notes=self.source.notes,
             doubts=self.source.doubts,
+            doubt_details=details(self.source.doubts),
             start_date=self.clock.start,
             end_date=self.clock.date(self.end),
             unit=self.clock.unit,
@@ -91,9 +108,10 @@ class FailureTimes(_Observations):
         self, times: ArrayLike, end: float | None = None, *, source: Source = _UNKNOWN_SOURCE
     ) -> None:
         values = to_numbers(times, "Failure time")
-        require(values >= 0, values, "Failure time", "is negative")
+        require(values >= 0, values, "Failure time", "is negative.")
         in_order = np.diff(values, prepend=0.0) >= 0
-        require(in_order, values, "Failure time", "is before the one above it", _AS_LIFETIMES)
+        fault = "is before the one above it. If they are independent lifetimes, "
+        require(in_order, values, "Failure time", fault + AS_LIFETIMES)
         if end is None and not values.size:
             raise DataError("There are no failures and no end of observation.")
         last = float(values[-1]) if values.size else 0.0
@@ -148,7 +166,7 @@ class FailureCounts(_Observations):
                 f"Give one count for each period, and at least one period: "
                 f"got {edges.size} ends and {numbers.size} counts."
             )
-        require(np.diff(edges, prepend=0.0) > 0, edges, "Period end", "is not after its start")
+        require(np.diff(edges, prepend=0.0) > 0, edges, "Period end", "is not after its start.")
         self._hold(
             ends=edges,
             counts=read_only(whole_numbers(numbers, "Count")),
@@ -219,7 +237,7 @@ class Lifetimes(_Observations):
         flags = np.ones(values.size) if observed is None else to_numbers(observed, "Flag")
         if flags.size != values.size:
             raise DataError(f"Got {values.size} lifetimes but {flags.size} `observed` flags.")
-        require((flags == 0) | (flags == 1), flags, "Flag", "is neither 0 (censored) nor 1")
+        require((flags == 0) | (flags == 1), flags, "Flag", "is neither 0 (censored) nor 1.")
         self._hold_bounds(values, np.where(flags == 1, values, np.inf), quantity, source)
 
     @classmethod
@@ -240,8 +258,8 @@ class Lifetimes(_Observations):
         high = to_numbers(upper, "Upper bound", allow=np.inf)
         if low.size != high.size:
             raise DataError(f"Got {low.size} lower bounds but {high.size} upper bounds.")
-        require(low <= high, low, "Lower bound", "is above its upper bound")
-        require(np.isfinite(low) | np.isfinite(high), low, "Lower bound", "has no upper bound")
+        require(low <= high, low, "Lower bound", "is above its upper bound.")
+        require(np.isfinite(low) | np.isfinite(high), low, "Lower bound", "has no upper bound.")
         sample = cls.__new__(cls)
         cls._hold_bounds(sample, low, high, quantity, source)
         return sample

@@ -24,7 +24,7 @@ def read_plan(plan: Any, names: Sequence[str]) -> Named[Floats]:
             plan = {name: column for name, column in plan.items() if name in names}
         planned = covariate_columns(plan, None)
     except DataError as error:
-        raise DataError(f"Cannot use the plan. {error}") from None
+        raise DataError("Cannot use the plan. " + error.message) from None
     for name in set(planned) - set(names):
         raise unknown_name("covariate in the plan", name, names)
     if missing := [name for name in names if name not in planned]:

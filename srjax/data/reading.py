@@ -63,13 +63,18 @@ def read(source: Any, *, kind: str | None = None, **options: Unpack[ReadOptions]
     >>> read({"week": [1, 2, 3], "bugs": [9, 7, 4]})
     20 failures in 3 periods, observed up to 3
     """
-    parsed = Options(kind=kind, **options)
-    with _opened(source, parsed) as (whole, name, credit):
-        data = read_table(whole, parsed, name, credit)
-        if parsed.strict:
-            data.source.require_no_doubts()
+    data = read_silently(source, Options(kind=kind, **options))
     for doubt in data.source.doubts:
         warn(doubt)
+    return data
+
+
+def read_silently(source: Any, options: Options) -> Observations:
+    """`read`, for a caller that words the warnings itself."""
+    with _opened(source, options) as (whole, name, credit):
+        data = read_table(whole, options, name, credit)
+        if options.strict:
+            data.source.require_no_doubts()
     return data
 
 
@@ -100,12 +105,12 @@ def read_groups(
 @contextmanager
 def _opened(source: Any, options: Options) -> Iterator[tuple[Unfiltered, str, str | None]]:
     """A source's table, its name, and a bundled one's credit. Errors within get the name."""
-    name, table = sources.name_of(source), None
+    name = sources.name_of(source)
     credit = bundled.DESCRIPTIONS[source] if sources.is_bundled(source) else None
     try:
-        table = sources.load_table(source, options)
-        yield Unfiltered(table), name, credit
+        yield Unfiltered(sources.load_table(source, options)), name, credit
     except DataError as error:
-        if not name or (table is None and name in str(error)):
+        if not name or error.code == "no-such-file":
             raise
-        raise DataError(f"{name if name.isprintable() else repr(name)}: " + error.message) from None
+        shown = name if name.isprintable() else repr(name)
+        raise DataError(f"{shown}: " + error.message) from None

@@ -10,6 +10,8 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from srjax.base.errors import DataError, unknown_name, warn
+from srjax.base.messages import Message
+from srjax.data.clock import is_wait
 from srjax.data.readers.formats.decoding import decode
 from srjax.data.readers.formats.delimited import strip_code_fence
 from srjax.workflows.schema import Config
@@ -52,11 +54,12 @@ def load_config(path: Path) -> Config:
             raise DataError(f"It is larger than {_MOST_BYTES:,} bytes, the limit for a config.")
         text, guessed = decode(raw, None)
         if guessed:
-            warn(f"{path} is not UTF-8, and was read as {guessed}. Check its names and title.")
+            doubt = "{path} is not UTF-8, and was read as {encoding}. Check its names and title."
+            warn(Message("guessed-encoding", doubt, path=str(path), encoding=guessed))
         # Text copied from a page brings its fences and no-break spaces along.
         root, content = _parse(strip_code_fence(text).replace("\xa0", " "))
     except DataError as error:
-        raise DataError(f"{path}: {error}") from error
+        raise DataError(f"{path}: " + error.message) from error
     try:
         return Config.model_validate(content)
     except ValidationError as error:
@@ -123,7 +126,7 @@ def _check_keys(node: yaml.Node) -> None:
             seen.add(name)
             if name in _TEXT_KEYS and value.tag != _NULL:
                 _keep_as_written(value)
-            if name == "until" and str(value.value).startswith("+"):
+            if name == "until" and is_wait(value.value):
                 _keep_as_written(value)  # As on the command line, +30 is a wait.
             _check_keys(value)
 

@@ -3,16 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from srjax.data.observations import Observations
-from srjax.data.reading import read
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, WithDistribution
 
 
-def read_for(models: Sequence[Model], source: Any, options: Mapping[str, Any]) -> Observations:
-    """`srjax.read`, with lifetimes as the default kind when the models are lifetime models."""
-    are_lifetime_models = bool(models) and all(model.kind == "lifetime" for model in models)
+def options_for(models: Sequence[Model], options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The reader's options, with lifetimes as the default kind if the models are for lifetimes."""
+    for_lifetimes = bool(models) and all(isinstance(model, WithDistribution) for model in models)
     is_history = options.get("end") is not None or options.get("start") is not None
-    if are_lifetime_models and not is_history and not options.get("kind"):
-        options = {**options, "kind": "lifetimes"}
-    data: Observations = read(source, **options)
-    return data
+    if for_lifetimes and not is_history and not options.get("kind"):
+        return {**options, "kind": "lifetimes"}
+    return options

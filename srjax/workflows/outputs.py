@@ -10,6 +10,7 @@ from typing import Any
 
 from srjax.base.errors import DataError
 from srjax.base.files import write_text
+from srjax.base.messages import worded
 from srjax.base.progress import progress
 from srjax.base.results import plain
 from srjax.inference.bayes.posterior import Posterior
@@ -40,7 +41,7 @@ def write_outputs(outputs: Outputs, folder: Path, title: str, subtitle: str) -> 
         with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=folder) as name:
             scratch = Path(name)
             files = _write_files(outputs, scratch, title, subtitle)
-            results: dict[str, Any] = plain(outputs.results | {"files": files})
+            results: dict[str, Any] = worded(plain(outputs.results), "yaml") | {"files": files}
             write_text(scratch / RESULTS, json.dumps(results, indent=1, allow_nan=False) + "\n")
             stale = set(_earlier_files(folder)) - set(files)
             for file in [*files, RESULTS]:
@@ -75,7 +76,8 @@ def _write_files(outputs: Outputs, scratch: Path, title: str, subtitle: str) -> 
         for picture in pictures:
             place("figures/{}.png", picture.name).write_bytes(picture.render("png"))
             advance(1)
-    write_text(place("{}.html", "report"), render_page(title, subtitle, outputs.sections))
+    page = render_page(title, subtitle, worded(outputs.sections, "yaml"))
+    write_text(place("{}.html", "report"), page)
     return files
 
 

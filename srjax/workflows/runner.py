@@ -2,20 +2,25 @@
 
 import importlib.metadata
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from srjax.base.errors import DataError
+from srjax.base.errors import DataError, warn
 from srjax.base.files import PathLike
+from srjax.base.messages import join, worded
 from srjax.base.progress import progress
 from srjax.base.results import Result, plain
 from srjax.base.version import VERSION
 from srjax.data import datasets
 from srjax.data.observations import FailureCounts, Observations, require_history
+from srjax.data.options import OPTIONS
+from srjax.data.readers.options import Options
+from srjax.data.reading import read_silently
 from srjax.inference.bayes.priors import parse_priors
 from srjax.inference.likelihood.fitting import fit
 from srjax.models.protocol import Model
@@ -23,7 +28,7 @@ from srjax.reporting.pages import Section, Text
 from srjax.workflows import fit_steps, posterior_steps
 from srjax.workflows.config_files import load_config
 from srjax.workflows.data_section import Data
-from srjax.workflows.inputs import read_for
+from srjax.workflows.inputs import options_for
 from srjax.workflows.outputs import Outputs, write_outputs
 from srjax.workflows.schema import Config
 from srjax.workflows.study_step import run_study
@@ -47,7 +52,7 @@ class Run(Result):
         return dict(plain(self._results))
 
     def __str__(self) -> str:
-        return f"{self._summary}\n\nResults: {self.folder}".lstrip()
+        return join("\n\n", filter(None, [self._summary, f"Results: {self.folder}"]))
 
 
 def run(
@@ -62,8 +67,28 @@ def run(
 ) -> Run:
     """Run a YAML experiment, and write its results, tables, figures, posteriors and report.
 
-    `data`, `output` and `seed` replace the config's own, and `read_options` add to those under its
-    `data`. A study runs on Dask with `workers` or a `scheduler`.
+    Errors, warnings and results name options by their YAML keys.
+
+    Args:
+        config: The YAML file. Paths within it are relative to its folder.
+        data: A file or a bundled name, in place of the config's `data` and of the options there.
+        output: The folder to write, in place of the config's. By default, results/CONFIG.
+        seed: A seed in place of the config's.
+        workers: Run a study on so many local Dask workers.
+        scheduler: Run a study on the Dask cluster at this address.
+        read_options: Options of `srjax.read`, to add to those under the config's `data`.
+
+    Returns:
+        The results, and the folder that holds them.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     config = pathlib.Path(folder, "xie.yaml")
+        ...     _ = config.write_text("{model: goel-okumoto, data: xie, fit: {bootstrap: 0}}")
+        ...     results = run(config, output=folder).to_dict()
+        >>> results["model"], results["data"]["failures"]
+        ('goel-okumoto', 30)
     """
     path = Path(config)
     options = dict(read_options or {})
@@ -77,8 +102,11 @@ def run(
     # All that can be checked quickly is, before any long work.
     model, *other_sizes = find_models([settings.model], home)
     rivals = find_models(settings.fit.compare if settings.fit else [], home)
-    data_home = home if data is None else Path()
-    main = _observations(settings.data, model, data_home) if settings.data else None
+    # A file given in place of the config's takes its options from the caller, not from the config.
+    main = settings.data and _observations(settings.data, model, home if data is None else None)
+    for step in ("fit", "effort", "change_point", "neural"):
+        if getattr(settings, step):
+            _needed(main, step)
     if other_sizes:
         sizes = [model, *other_sizes]
         model = fit(settings.model, _needed(main, "Choosing the number of phases")).model
@@ -96,16 +124,15 @@ def run(
     versions |= {name: importlib.metadata.version(name) for name in _LIBRARIES}
     about = {"format": FORMAT, "seed": settings.seed, "versions": versions, "config": resolved}
     outputs = Outputs(about | {"model": model.name, "data": main})
-    outputs.summary += ["\n".join([f"{main}.", *main.source.notes])] if main else []
     if settings.families:
         fit_steps.draw_families(model, settings.families, outputs)
-    with progress("Fitting and sampling"):
-        if settings.fit:
-            fit_steps.run_fit(model, rivals, _needed(main, "fit"), settings.fit, settings, outputs)
-        if settings.effort:
-            fit_steps.run_effort(_needed(main, "effort"), settings.effort, settings.level, outputs)
-        if settings.change_point:
-            fit_steps.run_change(model, _needed(main, "change_point"), settings, outputs)
+    with _in_yaml_terms(), progress("Fitting and sampling"):
+        if main and settings.fit:
+            fit_steps.run_fit(model, rivals, main, settings.fit, settings, outputs)
+        if main and settings.effort:
+            fit_steps.run_effort(main, settings.effort, settings.level, outputs)
+        if main and settings.change_point:
+            fit_steps.run_change(model, main, settings, outputs)
         asked = [
             answer
             for name, sample in samples.items()
@@ -114,13 +141,12 @@ def run(
             )
         ]
         posterior_steps.draw_count_curves(asked, outputs)
-        if settings.neural:
-            fit_steps.run_neural(
-                model, _needed(main, "neural"), settings.neural, settings.seed, outputs
-            )
+        if main and settings.neural:
+            fit_steps.run_neural(model, main, settings.neural, settings.seed, outputs)
     if settings.study:
         execution = {"checkpoint": folder / CHECKPOINT, "workers": workers, "scheduler": scheduler}
-        run_study(model, settings.study, settings, home, outputs, **execution)
+        with _in_yaml_terms():
+            run_study(model, settings.study, settings, home, outputs, **execution)
 
     notes = [Text(note) for note in (main.source.notes if main else ())]
     notes += [Text(doubt, "warning") for doubt in (main.source.doubts if main else ())]
@@ -131,7 +157,9 @@ def run(
     results = write_outputs(outputs, folder, settings.title or path.stem, subtitle)
     if settings.study:
         (folder / CHECKPOINT).unlink(missing_ok=True)
-    return Run(folder, results, "\n\n".join(outputs.summary))
+    reading = [join("\n", [f"{main}.", *main.source.notes])] if main else []
+    reading = worded(reading, "yaml") if data is None else reading
+    return Run(folder, results, join("\n\n", [*reading, *worded(outputs.summary, "yaml")]))
 
 
 def _overridden(
@@ -156,22 +184,38 @@ def _overridden(
     return config.model_copy(update=changes)
 
 
-def _observations(entry: Data, model: Model, home: Path) -> Observations:
-    found: Observations
-    if entry.source is None:
-        covariates = entry.covariates if isinstance(entry.covariates, dict) else None
-        found = FailureCounts(entry.ends or [], entry.counts or [], covariates=covariates)
-    else:
-        file = home / entry.source
-        named = entry.source in ("-", *datasets.names()) and not file.is_file()
-        options = entry.model_dump(exclude={"source", "ends", "counts", "cut"})
-        found = read_for([model], entry.source if named else file, options)
+@contextmanager
+def _in_yaml_terms() -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        error.args = (worded(error.message, "yaml"),)
+        raise
+
+
+def _observations(entry: Data, model: Model, home: Path | None) -> Observations:
+    """The data of a config in the folder `home` or, with None, those that the caller named."""
+    with _in_yaml_terms() if home else nullcontext():
+        found = _read(entry, model, home or Path())
+    for doubt in found.source.doubts:
+        warn(worded(doubt, "yaml") if home else doubt)
     if entry.cut is not None:
         found = require_history(found, "`cut`").cut(found.clock.time(entry.cut))
     return found
 
 
+def _read(entry: Data, model: Model, folder: Path) -> Observations:
+    if entry.source is None:
+        covariates = entry.covariates if isinstance(entry.covariates, dict) else None
+        return FailureCounts(entry.ends or [], entry.counts or [], covariates=covariates)
+    file = folder / entry.source
+    named = entry.source in ("-", *datasets.names()) and not file.is_file()
+    options = options_for([model], entry.model_dump(include=set(OPTIONS)))
+    return read_silently(entry.source if named else file, Options(**options))
+
+
 def _needed(data: Observations | None, step: str) -> Observations:
     if data is None:
-        raise DataError(f"{step} needs data: add the key `data` to the config, or pass --data.")
+        fault = "{step} needs data: add the key `data` to the config, or pass `data=`."
+        raise DataError.of("no-data", fault, step=step)
     return data

@@ -89,8 +89,8 @@ def test_the_right_column_in_the_right_order(read_text, text, options, last):
 @pytest.mark.parametrize(
     ("text", "options", "expected"),
     [
-        ("Created\n01/02/2025 10:00\n03/02/2025 11:00", {}, "--date-order dmy or"),
-        ("Created\n25-02-01\n25-02-23", {}, "--date-order ymd"),
+        ("Created\n01/02/2025 10:00\n03/02/2025 11:00", {}, 'date_order="dmy" or'),
+        ("Created\n25-02-01\n25-02-23", {}, 'date_order="ymd"'),
         ("Created\n13/02/2025\n14/02/2025\n02/15/2025", {}, "row 4"),
         ("Created\n2025-02-27\n2025-02-28\n2025-02-30", {}, "row 4"),
         ("Created\n2025-02-27 10:00\n2025-02-28 25:00", {}, "row 3"),
@@ -103,13 +103,13 @@ def test_the_right_column_in_the_right_order(read_text, text, options, last):
         ("ID,Aktualisiert\n1,27.02.2025", {}, "no creation date"),
         ("Status,Start date\nNew,2025-02-27", {}, "no creation date"),
         ("Created,Updated\n,2025-02-27\n,2025-02-28", {}, "no creation date"),
-        ("Opened,Reported\n2025-02-27,2025-02-21", {}, "--column date=NAME"),
-        ("Date,Regressions\n2025-02-27,4\n2025-02-28,1", {}, "--column count=NAME"),
-        ("Date,Number\n2025-02-26,4\n2025-02-27,0\n2025-02-28,1", {}, "--column count=NAME"),
-        ("N,Date\n1,2025-02-20\n2,2025-02-21\n3,2025-02-24\n4,2025-02-25", {}, "--layout dates"),
-        ("Date,Type,Count\n2025-02-27,Bug,4", {}, "--layout dates"),
+        ("Opened,Reported\n2025-02-27,2025-02-21", {}, 'column="date=NAME"'),
+        ("Date,Regressions\n2025-02-27,4\n2025-02-28,1", {}, 'column="count=NAME"'),
+        ("Date,Number\n2025-02-26,4\n2025-02-27,0\n2025-02-28,1", {}, 'column="count=NAME"'),
+        ("N,Date\n1,2025-02-20\n2,2025-02-21\n3,2025-02-24\n4,2025-02-25", {}, 'layout="dates"'),
+        ("Date,Type,Count\n2025-02-27,Bug,4", {}, 'layout="dates"'),
         ("Created\n2025-02-27", {"start": 3}, "must be a date"),
-        ("Created\n2025-02-27", {"end": "03/04/2025"}, "--end"),
+        ("Created\n2025-02-27", {"end": "03/04/2025"}, "end="),
         ("Created\n2025-02-27", {"end": "2025-01-01"}, "No report"),
         ("Date,Bugs\n2025-01-06,9\n2025-01-13,4\n2025-01-20,1", {"start": "2025-01-15"}, "01-20"),
     ],
@@ -122,7 +122,7 @@ def test_start_and_end_take_dates(read_text):
     text = "Created\n" + "\n".join(f"2025-03-{day:02} 12:00" for day in (1, 5, 8, 20))
     data = read_text(text, start=dt.date(2025, 3, 3), end="10 March 2025")
     assert (data.times.tolist(), data.end) == ([2.5, 5.5], 8)
-    assert "1 before --start, 1 after --end" in data.source.notes[1]
+    assert "1 before start=, 1 after end=" in data.source.notes[1]
 
 
 @pytest.mark.parametrize(
@@ -207,6 +207,6 @@ def test_named_periods_keep_their_length(read_text):
 
 def test_sundays_may_begin_or_end_their_weeks(read_text, doubted):
     text = "Created,count\n2025-01-12,9\n2025-01-19,4"
-    assert "--column end=NAME" in doubted(text)[1]
+    assert 'column="end=NAME"' in doubted(text)[1]
     assert read_text(text, column="date=Created").clock.label(0) == "2025-01-12"
     assert read_text(text, column="end=Created").clock.label(0) == "2025-01-06"

@@ -1,4 +1,4 @@
-"""`--where`: what it matches, and the quiet time that it must not hide."""
+"""`where`: what it matches, and the quiet time that it must not hide."""
 
 import pandas as pd
 import pytest

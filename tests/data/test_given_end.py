@@ -1,4 +1,4 @@
-"""An --end must not make up quiet time, or hide failures, without a word."""
+"""An `end` must not make up quiet time, or hide failures, without a word."""
 
 import datetime as dt
 

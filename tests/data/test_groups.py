@@ -146,11 +146,11 @@ def test_counts_by_week_and_component():
 @pytest.mark.parametrize(
     ("table", "options", "message"),
     [
-        (export(Team=["a"]), {}, "--by: there is no column 'Area'. The columns are"),
-        (export(Area=["a", "b"]), {"end": 30}, "--end needs a date"),
+        (export(Team=["a"]), {}, "by: there is no column 'Area'. The columns are"),
+        (export(Area=["a", "b"]), {"end": 30}, "end= needs a date"),
         (export(Area=["a"]), {"end": "2025-01-01"}, "No report lies"),
         ({"Created": ["2025-03-01", "2025-03-02", "soon"], "Area": list("aab")}, {}, "group 'b'"),
-        ({"time": [3, 1], "Area": ["a", "b"]}, {"kind": "lifetimes"}, "For lifetimes, use --where"),
+        ({"time": [3, 1], "Area": ["a", "b"]}, {"kind": "lifetimes"}, "For lifetimes, use where="),
         (
             {"Created": ["2025-03-01"] * 5001, "Area": list(map(str, range(5001)))},
             {},

@@ -118,7 +118,7 @@ def test_lifetimes(read_text, text):
 
 
 def test_an_unknown_column_of_flags_warns(read_text):
-    with pytest.warns(SrjaxWarning, match="--column event=NAME"):
+    with pytest.warns(SrjaxWarning, match='column="event=NAME"'):
         assert read_text("time,d\n9,1\n2,0\n5,1", kind="lifetimes").complete
     assert not read_text("time,d\n9,1\n2,0\n5,1", kind="lifetimes", column="event=d").complete
 
@@ -137,8 +137,8 @@ def test_a_blank_bound_is_an_open_end(read_text):
         ("3\n7\nbugs\n18\n2", {}, "row 3"),
         ("time\n3\n1_000", {}, "row 3"),
         ("interval\n4\n-1\n7", {}, "row 3, column 'interval': '-1' is negative"),
-        ("time\n3\n9\n7", {}, "--kind lifetimes"),
-        ("time,event\n3,1\n7,0\n9,1", {}, "--kind lifetimes"),
+        ("time\n3\n9\n7", {}, 'kind="lifetimes"'),
+        ("time,event\n3,1\n7,0\n9,1", {}, 'kind="lifetimes"'),
         ("time,event\n3,1\n7,2", {}, "row 3"),
         ("time\n3\n7", {"end": 5}, "before the failure"),
         ("time\n3\n7", {"end": "2025-01-01"}, "no dates"),
@@ -146,29 +146,29 @@ def test_a_blank_bound_is_an_open_end(read_text):
         ("time\n3\n7", {"kind": "lifetimes", "end": 9}, "for a history"),
         ("time\n3\n7", {"layout": "tims"}, "Did you mean times"),
         ("time\n3\n7", {"column": "hours"}, "no column 'hours'"),
-        ("time\n3\n7", {"sheet": "A"}, "--sheet"),
+        ("time\n3\n7", {"sheet": "A"}, "sheet="),
         ("time,time\n3,4\n7,8", {}, "Several columns"),
-        ("3\n7\n9\n18", {}, "--layout intervals"),
-        ("1\n2\n3\n4\n5\n6\n70\n8\n9\n10", {}, "--layout times"),
-        ("day\n3\n1\n2\n9\n4", {}, "--layout times"),
+        ("3\n7\n9\n18", {}, 'layout="intervals"'),
+        ("1\n2\n3\n4\n5\n6\n70\n8\n9\n10", {}, 'layout="times"'),
+        ("day\n3\n1\n2\n9\n4", {}, 'layout="times"'),
         ("time,fault,indicator\n3,0,\n4,0,", {}, "row 2"),
-        ("time,status\n3,failed\n4,censored\n9,failed", {}, "--kind lifetimes"),
-        ("cumulative\n3\n7\n9", {}, "--layout cumulative"),
+        ("time,status\n3,failed\n4,censored\n9,failed", {}, 'kind="lifetimes"'),
+        ("cumulative\n3\n7\n9", {}, 'layout="cumulative"'),
         ("start,end,count\n0,5,3\n7,9,2", {}, "row 3"),
-        ("id\n3\n1\n2", {}, "--column"),
+        ("id\n3\n1\n2", {}, "column="),
         ("Week,Open bugs\n1,4\n2,3", {}, "count=NAME"),
-        ("Week,Bugs,Defects\n1,4,2\n2,3,1", {}, "--column count=NAME"),
-        ("Week,Total bugs\n1,4\n2,7\n3,9", {}, "--layout cumulative"),
+        ("Week,Bugs,Defects\n1,4,2\n2,3,1", {}, 'column="count=NAME"'),
+        ("Week,Total bugs\n1,4\n2,7\n3,9", {}, 'layout="cumulative"'),
         ("FN,IF,FT\n1,3000,3\n2,4000,7", {}, "factor of 1,000"),
         ("IF,FT\n3,3\n4,8", {}, "row 3"),
         ("T,FC,CFC\n1,4,4\n2,5,9\n3,3,20", {}, "row 4"),
         ("T,CFC\n1,4\n2,9\n3,7", {}, "row 4"),
         ("end,count\n1,4\n2,1.5", {}, "row 3"),
         ("end,count\n1,4\n1,2", {}, "row 3"),
-        ("end,count\n0,4\n1,2", {}, "--start -1"),
-        ("end,count\n1,4\n2,2", {"end": 1.5}, "--end"),
+        ("end,count\n0,4\n1,2", {}, "start=-1"),
+        ("end,count\n1,4\n2,2", {"end": 1.5}, "end="),
         ("end,count\n1,4\n2,2", {"kind": "lifetimes"}, "not lifetimes"),
-        ("T,FC,E\n1,9,1\n2,0,2\n3,5,4", {"clock": "E"}, "--column width=NAME"),
+        ("T,FC,E\n1,9,1\n2,0,2\n3,5,4", {"clock": "E"}, 'column="width=NAME"'),
         ("lower,upper\n3,2", {}, "row 2"),
     ],
 )
@@ -180,14 +180,14 @@ def test_refusals_name_the_cause(refusal, text, options, expected):
     ("text", "doubt", "end"),
     [
         ("Week,Bugs\n12,9\n13,0\n14,5", "counted from 11", 3),
-        ("Week,Bugs\n1,2\n2,5\n3,9\n4,10\n5,12\n6,13", "--layout cumulative", 6),
-        ("time,fault\n1,4\n2,3\n3,3\n4,1", "--layout counts", 10),
-        ("T,FC\n2021,4\n2022,3\n2023,1", "--start", 2023),
+        ("Week,Bugs\n1,2\n2,5\n3,9\n4,10\n5,12\n6,13", 'layout="cumulative"', 6),
+        ("time,fault\n1,4\n2,3\n3,3\n4,1", 'layout="counts"', 10),
+        ("T,FC\n2021,4\n2022,3\n2023,1", "start=", 2023),
         ("Month,Bugs\nJan,4\nFeb,3", "oldest first", 2),
-        ("x,Bugs\n1,4\n2,3\n4,3\n8,1", "--column end=NAME", 4),
-        ("time,n fixed\n1,4\n2,3\n3,3\n4,1", "--column count=NAME", 4),
-        ("time,failure\n1,4\n2,3\n4,3\n8,1", "--column count=NAME", 8),
-        ("2\n0\n1\n2\n0\n1", "--layout counts", 6),
+        ("x,Bugs\n1,4\n2,3\n4,3\n8,1", 'column="end=NAME"', 4),
+        ("time,n fixed\n1,4\n2,3\n3,3\n4,1", 'column="count=NAME"', 4),
+        ("time,failure\n1,4\n2,3\n4,3\n8,1", 'column="count=NAME"', 8),
+        ("2\n0\n1\n2\n0\n1", 'layout="counts"', 6),
     ],
 )
 def test_doubtful_readings_warn(read_text, text, doubt, end):

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from experiments.fuzz_readers import SAMPLES, assert_sound, attempt, fuzz
 from srjax.base.errors import DataError
+from srjax.base.messages import worded
 from srjax.data.options import LAYOUTS
 from srjax.data.reading import read
 
@@ -90,7 +91,7 @@ def test_dates_survive_or_are_called_ambiguous(path, minutes, form, data):
     path.write_bytes(data.draw(saved({"Created": dates, "Summary": titles})))
     outcome = attempt(path)
     if isinstance(outcome, DataError):
-        assert "--date-order" in str(outcome)
+        assert "date_order=" in str(outcome)
         outcome = read(path, date_order="mdy" if form.startswith("%m") else "dmy")
     assert outcome.clock.start == start
     assert outcome.times * 1440 == pytest.approx(minutes, rel=1e-12)
@@ -215,13 +216,13 @@ UNRELATED = [
 )
 def test_an_unrelated_column_changes_nothing_without_a_doubt(table, name, cells, order, is_first):
     def figures(data):
-        words = ("notes", "doubts")
+        words = ("notes", "doubts", "doubt_details")
         return {key: value for key, value in data.to_dict().items() if key not in words}
 
     (columns, options), extra = table, {name: order(cells)}
     before = read(columns, **options)
     after = attempt(extra | columns if is_first else columns | extra, **options)
     if isinstance(after, DataError):
-        assert repr(name) in str(after) or "--" in str(after)
+        assert repr(name) in str(after) or "--" in worded(after.message, "cli")
     elif figures(after) != figures(before):
         assert repr(name) in " ".join(after.source.doubts)

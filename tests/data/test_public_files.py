@@ -8,6 +8,7 @@ import pytest
 import srjax
 from experiments.fuzz_readers import attempt
 from srjax.base.errors import DataError
+from srjax.base.messages import join, worded
 from srjax.data.reading import read
 
 
@@ -35,12 +36,12 @@ def test_sample_files_give_the_expected_results(shared):
     [
         ("refused/columns-disagree.csv", None, "row 4.*contradicts"),
         ("refused/cumulative-falls.csv", None, "row 4.*cannot fall"),
-        ("refused/day-or-month.csv", None, "row 2.*--date-order"),
+        ("refused/day-or-month.csv", None, "row 2.*date_order="),
         ("refused/header-only.csv", None, "no rows"),
         ("refused/negative-gap.csv", None, "row 3.*negative"),
         ("refused/no-creation-date.csv", None, "no creation date"),
         ("refused/text-in-numbers.csv", None, "row 4.*twelve"),
-        ("peers/sfrat.xlsx", None, "--sheet"),
+        ("peers/sfrat.xlsx", None, "sheet="),
         ("peers/sfrat.xlsx", "SS3", "factor of 1,000"),
     ],
 )
@@ -53,7 +54,8 @@ def test_files_that_are_easy_to_misread(shared):
     folder = shared / "inputs/misread"
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
         data = attempt(folder / name, **expected.get("options", {}))
-        said = str(data) if isinstance(data, DataError) else " ".join(data.source.doubts)
+        said = data.message if isinstance(data, DataError) else join(" ", data.source.doubts)
+        said = worded(said, "cli")
         if expected.get("refused"):
             assert isinstance(data, DataError) or expected["or_doubt_about"] in said, name
             continue

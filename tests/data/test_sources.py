@@ -41,7 +41,7 @@ def test_the_only_sheet_with_data_is_read(read_text):
 
 def test_several_sheets_need_a_choice(read_text, refusal):
     book = workbook(A=[["IF"], [3], [4]], B=[["time"], [1.234], [950], ["x"]])
-    assert "'A', 'B'. Choose one with --sheet" in refusal(book)
+    assert "'A', 'B'. Choose one with sheet=" in refusal(book)
     assert "only 'A', 'B'" in refusal(book, sheet="C")
     assert "row 4" in refusal(book, sheet=2)
     assert read_text(book, sheet="a").times.tolist() == [3, 7]

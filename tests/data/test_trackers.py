@@ -139,7 +139,7 @@ def test_where(read_text, options, failures):
         ("Component=iu", "only 'core', 'docs', 'ui'"),
         ("Part=ui", "no column 'Part'"),
         ("ui", "COLUMN=VALUE"),
-        ("Component=docs", "--keep-all"),
+        ("Component=docs", "keep_all=True"),
     ],
 )
 def test_a_filter_that_leaves_nothing_says_why(refusal, where, expected):

@@ -2,14 +2,13 @@
 
 from importlib import resources
 
-EXAMPLE_EXPORT = "example-bugs"
 DESCRIPTIONS = {
     "lyu-sys2": (
         "86 failure times of the system SYS2, from M. R. Lyu (ed.), "
         "Handbook of Software Reliability Engineering, 1996."
     ),
     "xie": "30 failure times, from Xie, Goh and Ranjan, 2002.",
-    EXAMPLE_EXPORT: "A made-up tracker export, with dates, versions, components and priorities.",
+    "example-bugs": "A made-up tracker export, with dates, versions, components and priorities.",
 }
 
 

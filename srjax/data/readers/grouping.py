@@ -1,20 +1,21 @@
-"""Reading a table once for each value of a column, as `--where` would."""
+"""Reading a table once for each value of a column, as `where` would."""
 
 from collections.abc import Mapping, Sequence
 
 from srjax.base.errors import DataError
+from srjax.base.messages import Message, join
 from srjax.base.results import counted
 from srjax.data.groups import NO_VALUE, Groups
 from srjax.data.observations import FailureCounts, FailureTimes, History, Source
 from srjax.data.readers import limits
-from srjax.data.readers.cells.dates import parse_moment
+from srjax.data.readers.cells.dates import given_moment
 from srjax.data.readers.cells.ordering import in_order
 from srjax.data.readers.options import Condition, Options
 from srjax.data.readers.rows import filters
 from srjax.data.readers.rows.group_values import values_in
 from srjax.data.readers.rows.quiet_time import Unfiltered
 from srjax.data.readers.steps import read_table
-from srjax.data.readers.table import NoRowsLeft, Table, as_text
+from srjax.data.readers.table import BadOption, NoRowsLeft, Table, as_text
 from srjax.data.readers.words import fold, listed, quoted
 
 
@@ -22,7 +23,7 @@ def read_table_groups(
     whole: Unfiltered, by: str, options: Options, name: str, credit: str | None
 ) -> Groups:
     """The history of each value that has any failure left to count."""
-    columns = whole.table.find(by, "--by")
+    columns = whole.table.find(by, "`by=`")
     chosen = [c for c in options.conditions if c.wanted and _is_on(c, whole.table, columns)]
     others = tuple(condition for condition in options.conditions if condition not in chosen)
     table = whole.table.copy()
@@ -36,16 +37,18 @@ def read_table_groups(
         except NoRowsLeft:
             empty.append(label)
             continue
+        except BadOption:
+            raise
         except DataError as error:
-            if str(error).startswith("--"):
-                raise  # An option is at fault, and not the group.
-            raise DataError(f"{error} That is in the group {quoted(label)}.") from None
+            fault = "{} That is in the group {group}."
+            raise DataError.of("", fault, error.message, group=quoted(label)) from None
         if not isinstance(data, FailureTimes | FailureCounts):
-            raise DataError("--by is for histories of failures. For lifetimes, use --where.")
+            fault = "`by=` is for histories of failures. For lifetimes, use `where=`."
+            raise DataError.of("wrong-kind", fault)
         histories[label] = data
     if not histories:
         read_table(whole, options, name, credit)  # It says why no row is left.
-        raise DataError("--by: no group has any row left.")
+        raise DataError.of("no-rows-left", "`by=`: no group has any row left.")
     _check_common_end(histories, options)
     notes = [*_notes_on_all(whole, options, name, credit, histories), *_notes(empty)]
     doubts = tuple(dict.fromkeys([*table.doubts, *_doubts(histories)]))
@@ -54,7 +57,7 @@ def read_table_groups(
 
 
 def _is_on(condition: Condition, table: Table, columns: Sequence[int]) -> bool:
-    return table.find(condition.column, "--where") == columns
+    return table.find(condition.column) == columns
 
 
 def _labelled_values(
@@ -62,18 +65,23 @@ def _labelled_values(
 ) -> dict[str, str | float]:
     """What each group is called, and the value that picks its rows, in their order."""
     values: dict[str, str | float]
+    present = values_in([table.cells(column) for column in columns])
     if chosen:  # Other values in the same rows would have only a part of their reports.
-        spelling = {fold(value): value for value in values_in(table, columns)}
+        spelling = {fold(value): value for value in present}
         found = [c.value for c in chosen if filters.rows_with(table.copy(), columns, c.value).any()]
         values = {spelling.get(fold(as_text(v)), as_text(v)): v for v in found if as_text(v)}
         has_none = "" in map(as_text, found)
     else:
-        values = {value: value for value in values_in(table, columns)}
+        values = {value: value for value in present}
         has_none = bool(filters.rows_with(table, columns, "").any())
     if len(values) + has_none > limits.GROUPS:
-        raise DataError(
-            f"--by: {table.name(columns[0])} has {len(values) + has_none:,} values, over the limit "
-            f"of {limits.GROUPS} groups. Choose another column, or narrow the file with --where."
+        raise DataError.of(
+            "too-many-groups",
+            "`by=`: {column} has {values:,} values, over the limit of {limit} groups. Choose "
+            "another column, or narrow the file with `where=`.",
+            column=table.name(columns[0]),
+            values=len(values) + has_none,
+            limit=limits.GROUPS,
         )
     ordered = {label: values[label] for label in in_order(values)}
     none = NO_VALUE
@@ -84,10 +92,9 @@ def _labelled_values(
 
 def _check_common_end(histories: Mapping[str, History], options: Options) -> None:
     starts = {history.clock.start for history in histories.values()}
-    if len(starts) > 1 and options.end is not None:
-        end = parse_moment(options.end, "--end", options.date_order)
-        if isinstance(end, float):
-            raise DataError("Each group's days count from its first report, so --end needs a date.")
+    if len(starts) > 1 and isinstance(given_moment(options, "end"), float):
+        fault = "Each group's days count from its first report, so `end=` needs a date."
+        raise DataError.of("bad-option", fault)
 
 
 def _notes_on_all(
@@ -102,7 +109,7 @@ def _notes_on_all(
         together = read_table(whole, options, name, credit)
     except DataError:
         label, first = next(iter(histories.items()))
-        return [f"The group {quoted(label)}: {' '.join(first.source.notes)}"]
+        return [f"The group {quoted(label)}: " + join(" ", first.source.notes)]
     notes = list(together.source.notes)
     if sum(history.failures for history in histories.values()) > together.failures:
         notes.append(
@@ -115,13 +122,15 @@ def _notes(empty: list[str]) -> list[str]:
     return [f"No row is left in {counted(len(empty), 'group')}: {listed(empty)}."] if empty else []
 
 
-def _doubts(histories: Mapping[str, History]) -> list[str]:
+def _doubts(histories: Mapping[str, History]) -> list[Message]:
     """Each doubt once. One that is not about every group names those that it is about."""
-    about: dict[str, list[str]] = {}
+    about: dict[Message, list[str]] = {}
     for label, history in histories.items():
         for doubt in history.source.doubts:
             about.setdefault(doubt, []).append(label)
     return [
-        doubt if len(labels) == len(histories) else f"For {listed(labels, most=4)}: {doubt}"
+        doubt
+        if len(labels) == len(histories)
+        else Message("", "For {}: {}", listed(labels, most=4), doubt, groups=labels)
         for doubt, labels in about.items()
     ]

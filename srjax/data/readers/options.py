@@ -22,12 +22,12 @@ MAIN_ROLE = {
     "widths": "count",
     "dates": "date",
 }
-"""What a `--column` with no role is for, in each layout."""
+"""What a `column` with no role is for, in each layout."""
 ALL_COVARIATES = "all"
 
 
 class Condition(NamedTuple):
-    """One `--where`: a column's cell must, or must not, hold a value."""
+    """One `where`: a column's cell must, or must not, hold a value."""
 
     column: str
     value: str | float
@@ -71,14 +71,14 @@ class Options(SimpleNamespace):
 
 
 def _parse_columns(column: str | Sequence[str] | None) -> tuple[str, ...]:
-    """`--column` as a tuple of `NAME` or `ROLE=NAME`."""
+    """`column` as a tuple of `NAME` or `ROLE=NAME`."""
     if isinstance(column, Mapping):
         return tuple(f"{role}={name}" for role, name in column.items())
     return tuple(map(str, _several(column)))
 
 
 def _parse_conditions(where: Mapping[str, Any] | Sequence[str] | None) -> tuple[Condition, ...]:
-    """`--where` as a tuple of conditions."""
+    """`where` as a tuple of conditions."""
     if isinstance(where, Mapping):
         pairs = [
             (str(name), _value(one)) for name, values in where.items() for one in _several(values)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from srjax.base.messages import Message
 from srjax.data.readers.words import key, keys
 
 _TOTALS = keys(
@@ -55,19 +56,20 @@ class Paging:
         if key(self._goes_on_by) in _LEAD_ON and not _mentions(wrapper, self._goes_on_by):
             self._ends = True
 
-    def doubts(self, records: int) -> list[str]:
+    def doubts(self, records: int) -> list[Message]:
         """Settle `is_whole`, now that all pages are in, and say what is missing."""
         if self._total > records:
-            fact = f"says that there are {self._total:,} reports but holds {records:,}"
+            sign = f"says that there are {self._total:,} reports but holds {records:,}"
         elif self._goes_on_by and not self._ends:
-            fact = f"says by {self._goes_on_by!r} that more reports follow its {records:,}"
+            sign = f"says by {self._goes_on_by!r} that more reports follow its {records:,}"
         elif self._fault:
-            fact = f"says by {self._fault!r} that the search was not finished"
+            sign = f"says by {self._fault!r} that the search was not finished"
         else:
             self.is_whole = True if self._total or self._ends else None
             return []
         self.is_whole = False
-        return [f"The export {fact}. Fetch the other pages: a missing part distorts the trend."]
+        doubt = "The export {}. Fetch the other pages: a missing part distorts the trend."
+        return [Message("missing-pages", doubt, sign, reports=records, total=self._total or None)]
 
 
 def _mentions(wrapper: Mapping[str, Any], name: str) -> bool:

@@ -1,6 +1,7 @@
 """From a table of cells to observations, with an account of how they were read."""
 
 from srjax.base.errors import DataError
+from srjax.base.messages import join
 from srjax.data.clock import Clock
 from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations, Source
 from srjax.data.readers.cells.dates import read_dates
@@ -15,7 +16,7 @@ from srjax.data.readers.rows.covariates import read_covariates
 from srjax.data.readers.rows.failure_rows import lifetime_bounds, quantities
 from srjax.data.readers.rows.group_values import likely_groupings
 from srjax.data.readers.rows.histories import Draft, draft_history
-from srjax.data.readers.table import Table, falls_throughout
+from srjax.data.readers.table import BadOption, Table, falls_throughout
 from srjax.data.readers.trackers.completeness import doubt_completeness
 from srjax.data.readers.trackers.triage import triage
 from srjax.data.readers.words import quoted
@@ -41,9 +42,10 @@ def read_table(
     def source(extent: str, clock: Clock, start_is_assumed: bool = False) -> Source:
         notes = _notes(table, plan, extent)
         if credit:
-            notes = (credit, *(notes if plan.row == "report" else [f"Bundled times, {extent}."]))
+            how = notes if plan.row == "report" else ["Bundled times, " + extent + "."]
+            notes = (credit, *how)
         doubts = tuple(dict.fromkeys(table.doubts))
-        groupings = () if options.conditions else likely_groupings(table, plan)
+        groupings = tuple if options.conditions else likely_groupings(table, plan)
         return Source(name, notes, clock, doubts, start_is_assumed, groupings)
 
     def history(rows: Table) -> Draft:
@@ -68,7 +70,8 @@ def read_table(
         draft = quiet_time.extended(draft, table, plan, whole, history)
     kind = "times" if draft.counts is None else "counts"
     if options.kind not in (None, kind):
-        raise DataError(f"--kind is {options.kind}, but the data are failure {kind}.")
+        fault = "`kind=` is {kind}, but the data are failure {found}."
+        raise BadOption.of("wrong-kind", fault, kind=options.kind, found=kind)
     covariates = read_covariates(table, columns, plan, draft, options) if options.covariates else {}
     if draft.counts is not None:
         about = source(draft.extent, draft.clock)
@@ -93,18 +96,22 @@ def _keep_observations(
 
 def _check_sample(plan: Plan, options: Options) -> None:
     if plan.row != "lifetime":
-        raise DataError(
-            f"These are the {plan.layout} of one history, not lifetimes. Use a growth model, or "
-            "name a column of lifetimes with --column time=NAME."
+        raise DataError.of(
+            "wrong-kind",
+            "These are the {layout} of one history, not lifetimes. Use a growth model, or name a "
+            "column of lifetimes with `column=time=NAME`.",
+            layout=plan.layout,
         )
     if options.kind not in (None, "lifetimes"):
-        raise DataError(f"--kind is {options.kind}, but lower and upper bounds are lifetimes.")
+        fault = "`kind=` is {kind}, but lower and upper bounds are lifetimes."
+        raise BadOption.of("wrong-kind", fault, kind=options.kind)
     if options.covariates:
         raise DataError("Covariates are for counts in periods, not for lifetimes.")
     if (options.start, options.end, options.clock) != (None, None, None):
-        raise DataError(
-            "--start, --end and --clock are for a history. Lifetimes mark censoring in a column "
-            "named event."
+        raise BadOption.of(
+            "bad-option",
+            "`start=`, `end=` and `clock=` are for a history. Lifetimes mark censoring in a column "
+            "named event.",
         )
 
 
@@ -122,9 +129,11 @@ def _put_oldest_first(table: Table, columns: Columns, plan: Plan, options: Optio
             return
         table.reverse()
         if column in unknown or columns.roles[column].endswith("unknown date"):
-            table.doubts.append(
-                f"The rows are taken as newest first, because {table.name(column)} falls. If they "
-                "are oldest first, give --column ignore=NAME."
+            table.doubt(
+                "newest-first",
+                "The rows are taken as newest first, because {column} falls. If they are oldest "
+                "first, give `column=ignore=NAME`.",
+                column=table.name(column),
             )
 
 
@@ -134,6 +143,6 @@ def _notes(table: Table, plan: Plan, extent: str) -> tuple[str, ...]:
         f"{use}={quoted(table.header[column]) if table.header[column] else column + 1}"
         for use, column in plan.columns.items()
     )
-    remarks = "".join(f"; {remark}" for remark in dict.fromkeys(table.remarks))
-    how = f"Read as {plan.layout} ({columns}{remarks}), {extent}."
-    return (how, f"Rows left out: {table.reasons()}.") if table.left_out else (how,)
+    how = f"Read as {plan.layout} (" + join("; ", [columns, *dict.fromkeys(table.remarks)])
+    left_out = ["Rows left out: " + table.reasons() + "."] if table.left_out else []
+    return (how + "), " + extent + ".", *left_out)

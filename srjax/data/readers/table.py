@@ -3,21 +3,27 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from srjax.base.arrays import Bools, Floats, Ints
 from srjax.base.errors import DataError
+from srjax.base.messages import Fact, Message, as_message, join
 from srjax.data.readers.paging import Paging
 from srjax.data.readers.words import key, listed, quoted
 
 # A float is a number that its source typed as one, so it has no decimal mark to be guessed.
 Cell = str | float
-BY_WHERE = "by --where"
+BY_WHERE = Message("", "by `where=`")
 
 
 class NoRowsLeft(DataError):
     """Every row was left out. One group of several can do without rows; a whole file cannot."""
+
+
+class BadOption(DataError):
+    """An option is at fault, and not the rows that were being read."""
 
 
 def is_blank(cell: Cell) -> bool:
@@ -41,13 +47,13 @@ class Table:
     has_header: bool = True
     separator: str | None = None
     remarks: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Message] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
     paging: Paging = field(default_factory=Paging)
     known_roles: dict[str, str] = field(default_factory=dict)
     """What the format says that some names mean."""
     chosen_by: frozenset[int] = frozenset()
-    """The columns of which `--where` asked for certain values."""
+    """The columns of which `where` asked for certain values."""
     kept: Ints = field(init=False)
 
     def __post_init__(self) -> None:
@@ -103,15 +109,20 @@ class Table:
 
     def name(self, column: int) -> str:
         """A column's name for a message."""
-        return f"column {quoted(self.header[column]) if self.header[column] else column + 1}"
+        name = self.header[column]
+        return Fact(f"column {quoted(name) if name else column + 1}").meaning(name or column + 1)
 
     def names(self, columns: Sequence[int]) -> str:
         """The same for one of several."""
         names = [self.header[column] or str(column + 1) for column in columns]
-        return self.name(columns[0]) if len(names) == 1 else f"one of {listed(names, most=40)}"
+        text = self.name(columns[0]) if len(names) == 1 else f"one of {listed(names, most=40)}"
+        return Fact(text).meaning(names)
 
-    def find(self, name: str, flag: str) -> list[int]:
-        """The columns of a name, or the one at a position counted from 1."""
+    def find(self, name: str, asker: str = "`where=`") -> list[int]:
+        """The columns of a name, or the one at a position counted from 1.
+
+        `asker` begins the error's template, and is as a rule the option that gave the name.
+        """
         spellings: tuple[Callable[[str], str], ...] = (str.strip, key)
         for spelling in spellings:
             wanted = spelling(name)
@@ -121,7 +132,8 @@ class Table:
                 return found
         if name in map(str, range(1, len(self.header) + 1)):
             return [int(name) - 1]
-        raise DataError(f"{flag}: there is no column {quoted(name)}. {self.offer()}")
+        fault = asker + ": there is no column {column}. {}"
+        raise BadOption.of("no-such-column", fault, self.offer(), column=quoted(name))
 
     def offer(self) -> str:
         """A sentence that lists the columns."""
@@ -137,23 +149,37 @@ class Table:
 
     @property
     def is_filtered(self) -> bool:
-        """Whether `--where` has left any rows out."""
+        """Whether `where` has left any rows out."""
         return BY_WHERE in self.left_out
 
-    def reasons(self) -> str:
+    def reasons(self) -> Message:
         """How many rows were left out, and why."""
-        return ", ".join(f"{count:,} {reason}" for reason, count in self.left_out.items())
+        return join(", ", (f"{count:,} " + reason for reason, count in self.left_out.items()))
 
     def reverse(self) -> None:
         """Put the rows of a table that lists the newest first in the order of time."""
         self.kept = self.kept[::-1]
         self.remarks.append("newest first")
 
+    def doubt(self, code: str, template: str, /, *parts: Any, **facts: Any) -> None:
+        """Record a reason to think that the table may be misread. The arguments are `Message`'s."""
+        self.doubts.append(Message(code, template, *parts, **facts))
+
+    def about(self, row: int, column: int, fault: str) -> Message:
+        """What is wrong with one cell, after its place and its text. A fault keeps its code."""
+        cell, number = self.cell(row, column), self.row_numbers[self.kept[row]]
+        return Message(
+            "" if as_message(fault).code else "bad-cell",
+            "In {row}, {column}: {cell} {}",
+            fault,
+            row=Fact(self.place(number)).meaning(number),
+            column=self.name(column),
+            cell=Fact("the cell is empty, so it").meaning("") if is_blank(cell) else quoted(cell),
+        )
+
     def error(self, row: int, column: int, fault: str) -> DataError:
-        """The error for one cell, with its place and its text."""
-        cell, place = self.cell(row, column), self.place(self.row_numbers[self.kept[row]])
-        subject = "the cell is empty, so it" if is_blank(cell) else quoted(cell)
-        return DataError(f"In {place}, {self.name(column)}: {subject} {fault}")
+        """The same as an error."""
+        return DataError(self.about(row, column, fault))
 
     def require(self, good: Bools, column: int, fault: str) -> None:
         """Refuse the first row that is not good."""

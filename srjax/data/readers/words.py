@@ -6,6 +6,8 @@ import unicodedata
 from functools import lru_cache
 from importlib import resources
 
+from srjax.base.messages import Fact
+
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W_]+")
 
@@ -51,10 +53,10 @@ def items(text: str) -> list[str]:
 def quoted(cell: object) -> str:
     """A user's text for a message: short, and with control characters spelt out."""
     text = f"{cell:.12g}" if isinstance(cell, float) else str(cell).strip()
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+    return Fact(repr(text if len(text) <= 40 else text[:37] + "...")).meaning(text)
 
 
 def listed(names: list[str], most: int = 12) -> str:
     """A user's names for a message."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(map(quoted, names[:most])) + more
+    return Fact(", ".join(map(quoted, names[:most])) + more).meaning(names[:most])

@@ -10,7 +10,8 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
-from srjax.data.clock import When, is_today
+from srjax.base.messages import Message
+from srjax.data.clock import number_or_date
 from srjax.data.options import DATE_ORDERS
 from srjax.data.readers.cells.date_text import (
     Day,
@@ -22,7 +23,8 @@ from srjax.data.readers.cells.date_text import (
     split,
 )
 from srjax.data.readers.cells.numbers import to_number
-from srjax.data.readers.table import Cell, Table, as_text
+from srjax.data.readers.options import Options
+from srjax.data.readers.table import BadOption, Cell, Table, as_text
 
 DAY = 86_400.0
 EPOCH = dt.datetime(1970, 1, 1)
@@ -87,8 +89,8 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
 
     order = order or _find_order(table, column, days)
     dates = [_reading(day, order) for day in days]
-    fault = f"is not a date with the {_ORDER_NAMES[order]}, as others are. See --date-order."
-    table.require(np.array([date is not None for date in dates])[day_of], column, fault)
+    fault = f"is not a date with the {_ORDER_NAMES[order]}, as others are. See `date_order=`."
+    table.require(np.array([bool(date) for date in dates])[day_of], column, Message("", fault))
     if any(_is_numeric_order(day) for day in days):
         table.remarks.append(_ORDER_NAMES[order])
     midnights = np.array([(date - EPOCH.date()).days * DAY for date in dates if date])[day_of]
@@ -110,30 +112,27 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
     return Dates(midnights + since_midnight[time_of], True)
 
 
-def parse_moment(when: When, flag: str, order: str | None) -> float | dt.date:
-    """`--start` or `--end` as a number, a day, or a moment with no zone (UTC if it had one)."""
-    if isinstance(when, dt.datetime) and when.tzinfo:
-        return when.astimezone(dt.UTC).replace(tzinfo=None)
-    if isinstance(when, dt.date):
-        return when
-    if is_today(when):
-        return dt.date.today()
-    try:
-        number = float(when)
-    except (TypeError, ValueError):
-        return _written_moment(str(when), flag, order)
-    if not math.isfinite(number):
-        raise DataError(f"{flag} must be finite; got {when!r}.")
-    return number
+def given_moment(options: Options, name: str) -> float | dt.date | None:
+    """`start` or `end` as a number, a day, or a moment with no zone (UTC if it had one)."""
+    if (when := getattr(options, name)) is None:
+        return None
+    if (moment := number_or_date(when)) is None:
+        return _written_moment(str(when), name, options.date_order)
+    if isinstance(moment, dt.datetime) and moment.tzinfo:
+        return moment.astimezone(dt.UTC).replace(tzinfo=None)
+    if isinstance(moment, float) and not math.isfinite(moment):
+        raise BadOption.of("bad-option", f"`{name}=` must be finite; got {{value!r}}.", value=when)
+    return moment
 
 
-def _written_moment(text: str, flag: str, order: str | None) -> dt.date:
+def _written_moment(text: str, name: str, order: str | None) -> dt.date:
     day_text, time_text = split(text)
     day, time = parse_day(day_text), parse_time(time_text)
     meanings = {_reading(day, o) for o in ([order] if order else ["dmy", "mdy"])} - {None}
     date = meanings.pop() if len(meanings) == 1 else None
     if date is None or day.days or (time_text and time is None):
-        raise DataError(f"{flag} must be a number or a date such as 2025-03-31; got {text!r}.")
+        fault = f"`{name}=` must be a number or a date such as 2025-03-31; got {{value!r}}."
+        raise BadOption.of("bad-option", fault, value=text)
     if time is None:
         return date
     since_midnight = dt.timedelta(seconds=time.seconds - (time.offset or 0))
@@ -205,8 +204,9 @@ def _find_order(table: Table, column: int, days: list[Day]) -> str:
     )
     row, doubt = next((i, r) for i, r in enumerate(readings) if len(set(r.values())) > 1)
     choices = " or ".join(f"{date} ({_ORDER_NAMES[order]})" for order, date in doubt.items())
-    flags = " or ".join(f"--date-order {order}" for order in doubt)
-    raise table.error(row, column, f"could be {choices}, and no other date tells. Give {flags}.")
+    advice = " or ".join(f"`date_order={order}`" for order in doubt)
+    fault = f"could be {choices}, and no other date tells. Give {advice}."
+    raise table.error(row, column, Message("ambiguous-date", fault, orders=list(doubt)))
 
 
 def _serial_seconds(cell: Cell) -> float:

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.readers.table import Cell, Table, as_text, is_blank
-from srjax.data.readers.words import quoted
 
 _GROUPING = {".": ",'’ \u00a0\u202f\u2009", ",": ".'’ \u00a0\u202f\u2009"}
 _NUMBER = {
@@ -92,13 +91,12 @@ def decimal_mark(table: Table, roles: Mapping[str, int]) -> str:
         if len(fitting) == 1:
             return fitting[0]
     for role, text in suspects.items():
-        column = roles[role]
+        column, whole = roles[role], table.copy()
+        whole.kept = np.arange(len(table.row_numbers))
         row = next(i for i, cell in enumerate(table.columns[column]) if as_text(cell) == text)
-        raise DataError(
-            f"In {table.place(table.row_numbers[row])}, {table.name(column)}: {quoted(text)} "
-            f"could be {to_number(text, '.'):g} or {to_number(text, ','):g}. "
-            "Name the decimal mark with --decimal . or --decimal ,"
-        )
+        readings = f"could be {to_number(text, '.'):g} or {to_number(text, ','):g}. "
+        advice = "Name the decimal mark with `decimal=.` or `decimal=,`"
+        raise whole.error(row, column, readings + Message("ambiguous-number", advice))
     return "."
 
 

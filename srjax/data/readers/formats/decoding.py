@@ -32,12 +32,15 @@ def decode(raw: bytes, encoding: str | None) -> tuple[str, str | None]:
         try:
             text = raw.decode(encoding)
         except LookupError as error:
-            raise DataError(f"Unknown --encoding {encoding!r}. Try utf-8 or cp1252.") from error
+            fault = "Unknown `encoding=` {encoding!r}. Try utf-8 or cp1252."
+            raise DataError.of("bad-option", fault, encoding=encoding) from error
         except ValueError as error:
-            raise DataError(f"It is not valid {encoding} text. See --encoding.") from error
+            fault = "It is not valid {encoding} text. See `encoding=`."
+            raise DataError.of("not-text", fault, encoding=encoding) from error
     sample = text[:_SAMPLE_BYTES]
     if len(_CONTROL.findall(sample)) > 2 + len(sample) / 20:
-        raise DataError("It is not text. srjax reads CSV, JSON, XML and workbooks; see --encoding.")
+        fault = "It is not text. srjax reads CSV, JSON, XML and workbooks; see `encoding=`."
+        raise DataError.of("not-text", fault)
     # Marks also turn up in the middle, where files were joined.
     return text.replace("\ufeff", "").rstrip("\x00\x1a"), guessed
 

@@ -98,9 +98,10 @@ def _from_pandas(source: Any) -> Table:
     if is_regular and any(values.dtype.kind in "iuf" for _, values in pairs):
         table = table_from_columns([(index.name or "date", _whole_periods(index)), *pairs])
         if index.freqstr.endswith("W-MON") and not str(index.dtype).startswith("period"):
-            table.doubts.append(
+            table.doubt(
+                "guessed-week-start",
                 "The index's Mondays are taken to end their weeks, as pandas has it by default. If "
-                "they begin them, as with label='left', pass the data after reset_index()."
+                "they begin them, as with label='left', pass the data after reset_index().",
             )
         return table
     # An index counts as a column when it has a name or dates, as after groupby or resample.

@@ -54,7 +54,7 @@ def load_table(source: Any, options: Options) -> Table:
     else:
         table = table_from_object(source)
     if options.sheet is not None and not is_workbook:
-        raise DataError("--sheet is for workbooks, and this is not one.")
+        raise DataError.of("bad-option", "`sheet=` is for workbooks, and this is not one.")
     if table.has_header or isinstance(source, str | os.PathLike):
         grid.trim_summaries(table)
     return table
@@ -75,9 +75,10 @@ def _read_bytes(source: str | os.PathLike[str]) -> bytes:
             with Path(source).open("rb") as file:
                 raw = file.read(limits.FILE_BYTES + 1)  # A pipe states no size.
     except FileNotFoundError as error:
+        fault = f"There is no such file as {str(source)!r}."
         if str(source) == Path(source).stem:
-            raise unknown_name("file or data set", str(source), bundled.DESCRIPTIONS) from error
-        raise DataError(f"There is no such file as {str(source)!r}.") from error
+            fault = str(unknown_name("file or data set", str(source), bundled.DESCRIPTIONS))
+        raise DataError.of("no-such-file", "{}", fault, path=str(source)) from error
     except DataError:
         raise
     except (OSError, ValueError) as error:
@@ -100,7 +101,8 @@ def _from_text(raw: bytes, options: Options) -> Table:
     except DataError as error:
         if not guessed:
             raise
-        raise DataError(f"{error} The text was taken for {guessed}; see --encoding.") from error
+        fault = "{} The text was taken for {encoding}; see `encoding=`."
+        raise DataError.of("", fault, error.message, encoding=guessed) from error
     if guessed:
         table.remarks.append(f"text in {guessed}")
     return table

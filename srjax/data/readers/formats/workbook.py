@@ -97,7 +97,8 @@ def _choose_sheet(book: _Book, options: Options) -> str:
         ):
             if names.count(name) == 1:
                 return titles[names.index(name)]
-        raise DataError(f"--sheet: there is no sheet {quoted(wanted)}, only {listed(titles)}.")
+        fault = "`sheet=`: there is no sheet {sheet}, only {sheets}."
+        raise DataError.of("no-such-sheet", fault, sheet=quoted(wanted), sheets=listed(titles))
     shown = [title for title in titles if book.is_visible[title]] or titles
     if not shown:
         raise DataError("The workbook has no sheet of cells.")
@@ -106,10 +107,9 @@ def _choose_sheet(book: _Book, options: Options) -> str:
     with_data = [title for title in shown if _has_data(book, title)]
     with_data = with_data or [t for t in titles if t not in shown and _has_data(book, t)]
     if len(with_data) > 1 or (with_data and with_data[0] not in shown):
-        raise DataError(
-            f"{'Several' if with_data[0] in shown else 'Only hidden'} sheets hold data: "
-            f"{listed(with_data, most=40)}. Choose one with --sheet."
-        )
+        which = "Several" if with_data[0] in shown else "Only hidden"
+        fault = which + " sheets hold data: {sheets}. Choose one with `sheet=`."
+        raise DataError.of("ambiguous-sheet", fault, sheets=listed(with_data, most=40))
     return (with_data or shown)[0]
 
 

@@ -45,7 +45,8 @@ def read_xml(text: str) -> Table:
     if reader.is_jira:
         table.known_roles["type"] = "issue type"
     if reader.withheld:
-        table.doubts.append(f"The tracker withheld {reader.withheld:,} of the reports asked for.")
+        doubt = "The tracker withheld {reports:,} of the reports asked for."
+        table.doubt("withheld-reports", doubt, reports=reader.withheld)
     return table
 
 

@@ -1,7 +1,8 @@
 """Every layout that srjax knows, in the order in which they are tried.
 
 A part maps patterns (see `columns`) to the use that a fitting column is put to, and the first
-pattern that fits wins. A message may name a column by its use, in braces.
+pattern that fits wins. A message may name a column by its use, in braces, and in a refusal `{}`
+lists the columns.
 """
 
 from collections.abc import Mapping
@@ -25,9 +26,10 @@ class Layout(NamedTuple):
     unless: tuple[str, ...] = ()
     """No column may fit any of these."""
     kind: str | None = "any"
-    """The `--kind` that it is for."""
+    """The `kind` that it is for."""
     message: str = ""
     """The doubt that goes with this reading, or the refusal."""
+    code: str = "unclear-layout"
 
 
 def _as(use: str, *patterns: str) -> dict[str, str]:
@@ -55,10 +57,10 @@ _REPORTS = (_as("time of day"), _as("quantity", "chosen quantity"))
 _LISTED = (*REPORTS, "id", "number:ordered")
 _CHOSEN_COUNT = ("chosen count", "chosen cumulative")
 _PEERS_COUNT = ("'fc'", "'cfc'", "'fault'", *_CHOSEN_COUNT)
-_ADVICE = "{offer} Name one with --column, such as time=NAME, count=NAME or date=NAME."
+_ADVICE = "{} Name one with `column=`, such as time=NAME, count=NAME or date=NAME."
 _NO_DATE = "This is a list of defects with no date. Does a column tell when they came? " + _ADVICE
 _NOTHING = "No column is known to hold failure times, counts or dates. " + _ADVICE
-_AS_GAPS = "The numbers in {interval} are read as gaps between failures (--layout intervals). "
+_AS_GAPS = "The numbers in {interval} are read as gaps between failures (`layout=intervals`). "
 
 GUESSED = (
     # Samples of lifetimes
@@ -79,7 +81,8 @@ GUESSED = (
         unless=("event", "censored", "censoring", "status", "time", "count"),
         kind="lifetimes",
         message="Each lifetime is taken to have ended between {lower} and {upper}. If that is "
-        "right, give --column lower=NAME and --column upper=NAME.",
+        "right, give `column=lower=NAME and upper=NAME`.",
+        code="guessed-bounds",
     ),
     Layout(
         "times",
@@ -118,22 +121,22 @@ GUESSED = (
         (_DATE, _ANY_COUNT),
         beside=REPORTS,
         unless=("end", "chosen tally", *_CHOSEN_COUNT),
-        message="Is each row one report (--layout dates), or does {count} count failures (--layout "
-        "counts)? The columns suggest both. {offer}",
+        message="Is each row one report (`layout=dates`), or does {count} count failures "
+        "(`layout=counts`)? The columns suggest both. {}",
     ),
     Layout(
         REFUSE,
         (_DATE, _as("count", "count:long numbering", "tally:long numbering")),
         unless=("chosen tally", *_CHOSEN_COUNT),
-        message="The {count} could number the failures (--layout dates) or count them (--layout "
-        "counts).",
+        message="The {count} could number the failures (`layout=dates`) or count them "
+        "(`layout=counts`).",
     ),
     Layout(
         REFUSE,
         (_ANY_COUNT, _as("interval", "interval:rising")),
         unless=("end", "time", "period", "width", "interval:steps of one", *DATES),
-        message="The {interval} could give each period's end (--column end=NAME) or its width "
-        "(--column width=NAME).",
+        message="The {interval} could give each period's end (`column=end=NAME`) or its width "
+        "(`column=width=NAME`).",
     ),
     Layout("counts", (_COUNT,), (_as("cumulative", "cumulative", "total", "sums"), _AXIS)),
     Layout("cumulative", (_as("cumulative"),), (_AXIS,)),
@@ -142,15 +145,15 @@ GUESSED = (
     Layout(
         REFUSE,
         (_as("total"),),
-        message="The {total} could hold each period's failures (--layout counts) or their running "
-        "total (--layout cumulative).",
+        message="The {total} could hold each period's failures (`layout=counts`) or their running "
+        "total (`layout=cumulative`).",
     ),
     Layout(
         REFUSE,
         (_as("sums"),),
         kind=None,
-        message="The {sums} could hold cumulative failure times (--layout times) or a running "
-        "total of failures (--layout cumulative).",
+        message="The {sums} could hold cumulative failure times (`layout=times`) or a running "
+        "total of failures (`layout=cumulative`).",
     ),
     # A row for each failure. In a tracker's export, only a formal name outranks the date.
     Layout("times", (_TIME,), _FAILURES, unless=DATES),
@@ -163,8 +166,9 @@ GUESSED = (
         (_DATE, _as("count", "numbers:whole")),
         unless=_LISTED,
         kind="counts",
-        message="The numbers in {count} are taken as failures (--column count=NAME). If each row "
-        "is one failure, give --column ignore=NAME.",
+        message="The numbers in {count} are taken as failures (`column=count=NAME`). If each row "
+        "is one failure, give `column=ignore=NAME`.",
+        code="guessed-counts",
     ),
     Layout(
         REFUSE,
@@ -172,15 +176,15 @@ GUESSED = (
         beside=("status", "resolution", "issue type", "later date"),
         unless=DATES[:-1],
         message="There is no creation date. If {date} tells when failures were seen, name it with "
-        "--column date=NAME.",
+        "`column=date=NAME`.",
     ),
     Layout(
         REFUSE,
         (_as("count", "numbers:whole", "plain:whole", "number:unordered counts", "event:counts"),),
         beside=tuple(f"{role}:distinct days" for role in DATES),
         unless=(*_LISTED, "chosen date"),
-        message="If {count} counts the failures of each date, give --column count=NAME; if each "
-        "row is one failure, give --column ignore=NAME.",
+        message="If {count} counts the failures of each date, give `column=count=NAME`; if each "
+        "row is one failure, give `column=ignore=NAME`.",
     ),
     Layout("dates", (_DATE,), _REPORTS),
     Layout(
@@ -189,7 +193,7 @@ GUESSED = (
         unless=("bare",),
         message="There is no creation date, and a later date such as {later} cannot stand in for "
         "it. Export again with the creation date, or, if a column does tell when failures were "
-        "seen, name it with --column date=NAME.",
+        "seen, name it with `column=date=NAME`.",
     ),
     # Numbers whose name does not say what they are
     Layout("counts", (_as("count", *_NUMBERS),), (_AXIS,), kind="counts"),
@@ -206,9 +210,9 @@ GUESSED = (
         (_as("lone"),),
         beside=("lone:nearly sorted", "singular"),
         kind=None,
-        message="The numbers in {lone} could be cumulative failure times (--layout times) or gaps "
-        "between failures (--layout intervals). For failures in each period give --layout counts, "
-        "and for an independent sample --kind lifetimes.",
+        message="The numbers in {lone} could be cumulative failure times (`layout=times`) or gaps "
+        "between failures (`layout=intervals`). For failures in each period give `layout=counts`, "
+        "and for an independent sample `kind=lifetimes`.",
     ),
     Layout(
         "intervals",
@@ -217,16 +221,18 @@ GUESSED = (
         beside=("numbers", "width", "end", "text", "detail", "category", "severity"),
         unless=("bare",),
         message=_AS_GAPS + "Nothing in the file says so: they could be counts, costs or effort.",
+        code="guessed-gaps",
     ),
     Layout(
         "intervals",
         (_as("interval", "lone:few counts"),),
         _UNITS,
         kind=None,
-        message=_AS_GAPS + "If they count failures in each period, give --layout counts.",
+        message=_AS_GAPS + "If they count failures in each period, give `layout=counts`.",
+        code="guessed-gaps",
     ),
     Layout("intervals", (_as("interval", "lone"),), _UNITS),
-    Layout(REFUSE, (_as("2 of 2"),), message=_NOTHING + " If 4,79 is one number, give --decimal ,"),
+    Layout(REFUSE, (_as("2 of 2"),), message=_NOTHING + " If 4,79 is one number, give `decimal=,`"),
     Layout(REFUSE, message=_NOTHING),
 )
 
@@ -241,4 +247,4 @@ NAMED = (
     Layout("dates", (_DATE | _as("date", "start date", "only"),), _REPORTS),
     Layout("bounds", (_as("lower", "lower", "1 of 2"), _as("upper", "upper", "2 of 2")), _UNITS),
 )
-"""With `--layout`, looser fits will do."""
+"""With `layout`, looser fits will do."""

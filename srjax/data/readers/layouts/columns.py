@@ -1,4 +1,4 @@
-"""The labels of each column, once `--column` has had its say.
+"""The labels of each column, once `column` has had its say.
 
 A column's labels are its role, its exact name in quotes, and facts such as "lone" or "foreign".
 A pattern is a label, with or without one of the `shapes`: "count:numbering".
@@ -7,12 +7,13 @@ A pattern is a label, with or without one of the `shapes`: "count:numbering".
 from collections.abc import Container, Iterable, Iterator
 from functools import cache
 
-from srjax.base.errors import DataError, unknown_name
+from srjax.base.errors import unknown_name
+from srjax.base.messages import Message
 from srjax.data.readers.layouts import headers
 from srjax.data.readers.layouts.roles import ANY_DATE, AXES, COUNTS, DATES, UNKNOWN, guess_roles
 from srjax.data.readers.layouts.shapes import SHAPES
 from srjax.data.readers.options import ALL_COVARIATES, MAIN_ROLE, ROLES, Options
-from srjax.data.readers.table import Table
+from srjax.data.readers.table import BadOption, Table
 from srjax.data.readers.words import key
 
 _COULD_BE_LONE = ("plain", "numbers", "elapsed", "period", "width", "end")
@@ -35,10 +36,11 @@ class Columns:
         self._chosen = dict(self._parse(text, options) for text in options.columns)
         given = [role for role in self._chosen.values() if role != "ignore"]
         if len(self._chosen) < len(options.columns) or len(set(given)) < len(given):
-            raise DataError("--column gives two columns one role, or one column two roles.")
+            fault = "`column=` gives two columns one role, or one column two roles."
+            raise BadOption.of("bad-option", fault)
         is_all = options.covariates == (ALL_COVARIATES,) and ALL_COVARIATES not in table.header
         self.covariates = (
-            {} if is_all else {n: self._one(n, "--covariate") for n in options.covariates}
+            {} if is_all else {n: self._one(n, "`covariates=`") for n in options.covariates}
         )
         self._chosen = dict.fromkeys(self.covariates.values(), "ignore") | self._chosen
         aside = {*given, *(r for roles, rivals in _RIVALS if {*given} & {*roles} for r in rivals)}
@@ -87,10 +89,11 @@ class Columns:
             }
             yield from ((column, label) for label, holds in facts.items() if holds)
 
-    def _one(self, name: str, flag: str) -> int:
-        column, *others = self._table.find(name, flag)
+    def _one(self, name: str, asker: str) -> int:
+        column, *others = self._table.find(name, asker)
         if others:
-            raise DataError(f"{flag}: several columns are named {name!r}. Give its position.")
+            fault = asker + ": several columns are named {column!r}. Give its position."
+            raise BadOption.of("ambiguous-column", fault, column=name)
         return column
 
     def _parse(self, text: str, options: Options) -> tuple[int, str]:
@@ -98,8 +101,8 @@ class Columns:
         if not equals or text in self._table.header:
             role, name = "", text
         elif (role := key(role)) not in ROLES:
-            raise unknown_name("role in --column", role, ROLES)
-        column = self._one(name, "--column")
+            raise unknown_name(Message("", "role in `column=`"), role, ROLES)
+        column = self._one(name, "`column=`")
         guess = self._guesses[column]
         if role == "end" and guess in ANY_DATE:
             return column, "closing date"

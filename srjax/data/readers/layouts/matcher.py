@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.readers.layouts import headers
 from srjax.data.readers.layouts.catalogue import GUESSED, NAMED, REFUSE, Layout, Part
 from srjax.data.readers.layouts.columns import Columns
@@ -24,7 +25,7 @@ class Plan(NamedTuple):
     row: str
     """A lifetime, a failure, a report or a period."""
     dates_close: bool | None
-    """Whether dates end their periods or begin them, if `--column` says."""
+    """Whether dates end their periods or begin them, if `column` says."""
 
 
 def match(table: Table, columns: Columns, options: Options) -> Plan:
@@ -37,13 +38,13 @@ def match(table: Table, columns: Columns, options: Options) -> Plan:
         if candidates is None or (layout.beside and not columns.any(layout.beside)):
             continue
         names = {use: table.name(found[0]) for use, found in candidates.items()}
-        message = layout.message.format(offer=table.offer(), **names)
         if layout.name == REFUSE:
-            raise DataError(message)
-        table.doubts += [message] if message else []
+            raise DataError.of(layout.code, layout.message, table.offer(), **names)
+        if layout.message:
+            table.doubt(layout.code, layout.message, **names)
         uses = {use: _best(table, use, found) for use, found in candidates.items()}
         if options.clock is not None:
-            uses["clock"] = table.find(options.clock, "--clock")[0]
+            uses["clock"] = table.find(options.clock, "`clock=`")[0]
         name = "intervals" if layout.name == "times" and "time" not in uses else layout.name
         chosen = columns.any(["closing date", "chosen date"])
         plan = Plan(
@@ -51,8 +52,9 @@ def match(table: Table, columns: Columns, options: Options) -> Plan:
         )
         table.doubts += _doubts(table, columns, plan, options)
         return plan
-    flags = " and ".join(f"--column {next(iter(part.values()))}=NAME" for part in named[-1].needs)
-    raise DataError(f"The layout {options.layout} needs {flags}. {table.offer()}")
+    roles = " and ".join(f"{next(iter(part.values()))}=NAME" for part in named[-1].needs)
+    fault = f"The layout {{layout}} needs `column={roles}`. {{}}"
+    raise DataError.of("missing-column", fault, table.offer(), layout=options.layout)
 
 
 def _candidates(layout: Layout, columns: Columns) -> dict[str, list[int]] | None:
@@ -80,10 +82,11 @@ def _best(table: Table, use: str, candidates: list[int]) -> int:
     formal = [column for column in candidates if headers.is_formal(table.header[column])]
     best, *rivals = formal or candidates
     if any(table.columns[rival] != table.columns[best] for rival in rivals):
-        flag = "end" if use == "period" else use
-        raise DataError(
-            f"Several columns could be the {flag}. Choose {table.names([best, *rivals])} with "
-            f"--column {flag}=NAME."
+        raise DataError.of(
+            "ambiguous-column",
+            "Several columns could be the {role}. Choose {columns} with `column={role}=NAME`.",
+            role="end" if use == "period" else use,
+            columns=table.names([best, *rivals]),
         )
     return best
 
@@ -96,12 +99,12 @@ def _row(layout: str, options: Options) -> str:
     return "lifetime" if layout == "bounds" or options.kind == "lifetimes" else "failure"
 
 
-def _doubts(table: Table, columns: Columns, plan: Plan, options: Options) -> Iterator[str]:
+def _doubts(table: Table, columns: Columns, plan: Plan, options: Options) -> Iterator[Message]:
     for column in plan.columns.values():
-        if message := DOUBTFUL_USES.get(columns.roles[column]):
-            yield message.format(table.name(column))
+        if use := DOUBTFUL_USES.get(columns.roles[column]):
+            yield Message(*use, column=table.name(column))
     settled = set(plan.columns.values())
-    settled |= {c for condition in options.conditions for c in table.find(condition.column, "")}
+    settled |= {c for condition in options.conditions for c in table.find(condition.column)}
     for suspicion in SUSPICIONS + (() if options.keep_all else TRIAGE_SUSPICIONS):
         if plan.row not in suspicion.rows or plan.columns.keys() & set(suspicion.unless_used):
             continue
@@ -110,5 +113,5 @@ def _doubts(table: Table, columns: Columns, plan: Plan, options: Options) -> Ite
         suspects = columns.find(*suspicion.patterns, but=settled)
         if suspects and (not suspicion.beside or columns.any(suspicion.beside)):
             settled |= set(suspects)
-            doubt = suspicion.message.format(table.names(suspects))
-            yield f"{doubt} Otherwise give --column ignore=NAME."
+            doubt = suspicion.message + " Otherwise give `column=ignore=NAME`."
+            yield Message(suspicion.code, doubt, columns=table.names(suspects))

@@ -6,12 +6,14 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.readers.cells.numbers import holds_numbers, read_whole_numbers
 from srjax.data.readers.cells.states import FAILED, read_states
 from srjax.data.readers.layouts import headers
-from srjax.data.readers.rows.failure_rows import read_lengths
+from srjax.data.readers.rows.failure_rows import contradiction, read_lengths
 from srjax.data.readers.table import Table, as_text, falls_throughout
 
+TOTAL_FALLS = "is below the row before it, but a running total cannot fall."
 _NUMBERED_LABEL = re.compile(r"(\D*)(\d{1,9})(\D*)")
 
 
@@ -25,17 +27,11 @@ def read_counts(table: Table, columns: dict[str, int], mark: str) -> Floats:
         return counts
     column = columns["cumulative"]
     implied = np.diff(read_whole_numbers(table, column, mark), prepend=0.0)
-    table.require(
-        implied >= 0, column, "is below the row before it, but a running total cannot fall."
-    )
+    table.require(implied >= 0, column, TOTAL_FALLS)
     if counts is not None and (counts != implied).any():
         row = int(np.argmax(counts != implied))
-        raise table.error(
-            row,
-            column,
-            f"contradicts {table.name(columns['count'])}, which sums to "
-            f"{counts[: row + 1].sum():.0f} there. Choose the right column with --column NAME.",
-        )
+        finding = f"sums to {counts[: row + 1].sum():.0f} there."
+        raise table.error(row, column, contradiction(table, columns["count"], finding))
     return implied
 
 
@@ -45,9 +41,10 @@ def period_ends(table: Table, columns: dict[str, int], mark: str) -> Floats:
         widths = read_lengths(table, columns["width"], mark)
         is_rsrat = table.header[columns["width"]].lower() == "time" and "indicator" not in columns
         if is_rsrat and widths.size > 3 and (np.diff(widths) > 0).all():
-            table.doubts.append(
+            table.doubt(
+                "rising-widths",
                 "Beside `fault`, `time` is each period's width, yet here it only rises. "
-                "If it is each period's end, give --layout counts."
+                "If it is each period's end, give `layout=counts`.",
             )
         return np.cumsum(widths)
     column = columns.get("end", columns.get("period"))
@@ -61,9 +58,10 @@ def period_ends(table: Table, columns: dict[str, int], mark: str) -> Floats:
     if falls_throughout(ends):
         table.reverse()
         ends = ends[::-1]
-    fault = (
+    fault = Message(
+        "out-of-order",
         "is not after the period before it. If the column gives each period's width, give "
-        "--layout widths; if the table holds several histories, pick one with --where."
+        "`layout=widths`; if the table holds several histories, pick one with `where=`.",
     )
     table.require(np.append(True, np.diff(ends) > 0), column, fault)
     return ends
@@ -76,9 +74,13 @@ def numbering_origin(table: Table, column: int, ends: Floats, counts: Floats) ->
         return 0.0
     origin = float(ends[0] - steps.min())
     if origin > 0:
-        table.doubts.append(
-            f"The periods in {table.name(column)} start at {ends[0]:g}, so time is counted from "
-            f"{origin:g}. If the first row covers all the time since 0, give --start 0."
+        table.doubt(
+            "guessed-start",
+            "The periods in {column} start at {first:g}, so time is counted from {start:g}. If the "
+            "first row covers all the time since 0, give `start=0`.",
+            column=table.name(column),
+            first=ends[0],
+            start=origin,
         )
     return origin
 
@@ -112,9 +114,11 @@ def _doubt_running_total(table: Table, column: int, counts: Floats) -> None:
     steps = np.diff(counts)
     only_rises = steps.min(initial=0) >= 0 and np.count_nonzero(steps) >= 5
     if only_rises and not headers.is_formal(table.header[column]):
-        table.doubts.append(
-            f"The counts in {table.name(column)} never fall. They are read as each period's "
-            "own; if they are a running total, give --layout cumulative."
+        table.doubt(
+            "rising-counts",
+            "The counts in {column} never fall. They are read as each period's own; if they are a "
+            "running total, give `layout=cumulative`.",
+            column=table.name(column),
         )
 
 
@@ -126,8 +130,10 @@ def _label_numbers(table: Table, column: int) -> Floats:
     forms = {(match[1].strip().lower(), match[3].lower()) for match in matches}
     if len(matches) == len(labels) and len(forms) == 1:
         return np.array([match[2] for match in matches], dtype=float)
-    table.doubts.append(
-        f"The labels in {table.name(column)} are neither numbers nor full dates, so the rows are "
-        "taken as equal periods, oldest first."
+    table.doubt(
+        "unordered-labels",
+        "The labels in {column} are neither numbers nor full dates, so the rows are taken as equal "
+        "periods, oldest first.",
+        column=table.name(column),
     )
     return np.arange(1.0, len(table) + 1)

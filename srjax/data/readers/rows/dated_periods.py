@@ -4,6 +4,7 @@ import numpy as np
 
 from srjax.base.arrays import Floats, Ints
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.clock import Clock
 from srjax.data.readers.cells.dates import DAY, Dates
 from srjax.data.readers.layouts import headers
@@ -11,7 +12,7 @@ from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
 from srjax.data.readers.rows.count_rows import read_counts
 from srjax.data.readers.rows.dated_rows import days_since, given_end, start_clock
-from srjax.data.readers.table import Table
+from srjax.data.readers.table import BadOption, Table
 
 _FIRST_SUNDAY = 3
 """In days since 1970 began."""
@@ -50,17 +51,19 @@ def dated_periods(
         bounds, counts = np.append(0.0, bounds), np.append(0.0, counts)
     inside = (bounds[1:] > 0) & (bounds[1:] <= (np.inf if end is None else end))
     if not inside.any():
-        raise DataError("No whole period lies between --start and --end.")
+        raise DataError.of("no-rows-left", "No whole period lies between `start=` and `end=`.")
     first = int(np.argmax(inside))
     if first and bounds[first] < 0:
-        day = clock.date(bounds[first + 1] + 1)
-        raise DataError(f"--start falls inside a period. The next one starts on {day}.")
+        fault = "`start=` falls inside a period. The next one starts on {day}."
+        raise BadOption.of("start-inside-period", fault, day=clock.date(bounds[first + 1] + 1))
     if not inside.all():
-        table.left_out["periods outside --start and --end"] += int((~inside).sum())
+        table.left_out[Message("", "periods outside `start=` and `end=`")] += int((~inside).sum())
     if end is not None and (lost := counts[(bounds[:-1] < end) & (end < bounds[1:])].sum()):
-        table.doubts.append(
-            f"--end falls inside a period, which is left out with its {lost:,.0f} failure(s). To "
-            "count them, give no --end. To leave them out, end where the period before does."
+        table.doubt(
+            "end-inside-period",
+            "`end=` falls inside a period, which is left out with its {failures:,} failure(s). To "
+            "count them, give no `end=`. To leave them out, end where the period before does.",
+            failures=int(lost),
         )
     ends, counts = bounds[1:][inside], counts[inside]
     if end is not None and end > bounds[-1]:
@@ -76,9 +79,11 @@ def _dates_close(table: Table, plan: Plan, days: Floats) -> bool:
         return True
     says_start = plan.dates_close is False or headers.says(name, "opening") or headers.unit_of(name)
     if days.size > 1 and (days % 7 == _FIRST_SUNDAY).all() and not says_start:
-        table.doubts.append(
-            f"The Sundays in {table.name(column)} are taken to begin their weeks (--column "
-            "date=NAME). If they end them, as pandas' do, give --column end=NAME."
+        table.doubt(
+            "guessed-week-start",
+            "The Sundays in {column} are taken to begin their weeks (`column=date=NAME`). If they "
+            "end them, as pandas' do, give `column=end=NAME`.",
+            column=table.name(column),
         )
     return False
 
@@ -86,9 +91,8 @@ def _dates_close(table: Table, plan: Plan, days: Floats) -> bool:
 def _named_edges(table: Table, starts: Floats, ends: Floats) -> tuple[Floats, Ints]:
     """The edges of months, weeks or ranges of days, with those that have no row in between."""
     if starts.size != ends.size or (ends[:-1] > starts[1:]).any():
-        raise DataError(
-            "The periods overlap. If there are several histories, pick one with --where."
-        )
+        fault = "The periods overlap. If there are several histories, pick one with `where=`."
+        raise DataError.of("overlapping-periods", fault)
     lengths, edges = np.unique(ends - starts), np.union1d(starts, ends)
     months = edges.astype(np.int64).astype("datetime64[D]").astype("datetime64[M]")
     if lengths.max() <= 31 and (months.astype("datetime64[D]").astype(np.int64) == edges).all():
@@ -118,14 +122,16 @@ def _period_edges(table: Table, days: Floats, closes: bool) -> tuple[Floats, Int
     if gaps.size and gaps.min() > step:
         step = 1
         if not closes:
-            table.doubts.append(
+            table.doubt(
+                "uneven-dates",
                 "The dates are unevenly spaced, so each count is taken as that one day's. If it "
-                "covers all the days since the row before, name the column `end`."
+                "covers all the days since the row before, name the column `end`.",
             )
     if step > 1:
         table.remarks.append(f"each date {'ends' if closes else 'starts'} a period of {step} days")
     edges = np.arange(days[0], days[-1] + step + 1, step) + (1 - step) * closes
     if closes and gaps.size and gaps.min() > step:
         edges[0] = edges[1] - gaps[0]
-        table.remarks.append("the first period is taken to be as long as the second (see --start)")
+        remark = "the first period is taken to be as long as the second (see `start=`)"
+        table.remarks.append(Message("", remark))
     return edges.astype(float), ((days - days[0]) // step).astype(np.int64)

@@ -6,14 +6,14 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.clock import Clock, is_today
 from srjax.data.readers import limits
-from srjax.data.readers.cells.dates import DAY, EPOCH, Dates, parse_moment
+from srjax.data.readers.cells.dates import DAY, EPOCH, Dates, given_moment
 from srjax.data.readers.options import Options
 from srjax.data.readers.table import NoRowsLeft, Table
 
-STALE = "The file's last report lies"
-"""How the doubt begins that holds for every filter of a file."""
+BEFORE_START, _AFTER_END = Message("", "before `start=`"), Message("", "after `end=`")
 
 
 def calendar_clock(start: dt.date) -> Clock:
@@ -42,17 +42,17 @@ def report_times(
         later = [time for time in times[times > end] if not clock.is_future(time - 1e-9)]
         end = float(max([end, *later]))
     early = times < 0 if dates.has_times else times <= 0
-    table.leave_out(early, "before --start")
+    table.leave_out(early, BEFORE_START)
     times = times[~early]
     if end is not None:
-        table.leave_out(times > end, "after --end")
+        table.leave_out(times > end, _AFTER_END)
         times = times[times <= end]
     if not times.size:
-        raise NoRowsLeft("No report lies between --start and --end.")
+        raise NoRowsLeft.of("no-rows-left", "No report lies between `start=` and `end=`.")
     # One release or component may well be silent for years. The whole file is checked instead.
     if not table.is_filtered:
         _doubt_stray_date(table, column, times)
-        if end is not None and not options.complete and not table.left_out.get("after --end"):
+        if end is not None and not options.complete and _AFTER_END not in table.left_out:
             _doubt_stale(table, times, end)
     _doubt_future(table, column, times - (not dates.has_times), clock)
     return times, end, clock
@@ -69,24 +69,26 @@ def daily_counts(times: Floats, end: float | None, clock: Clock) -> tuple[Floats
 
 
 def start_clock(options: Options, default_seconds: float) -> Clock:
-    """The clock that begins at `--start`, or else at some seconds since 1970."""
-    if options.start is None:
+    """The clock that begins at `start`, or else at some seconds since 1970."""
+    if (start := given_moment(options, "start")) is None:
         return calendar_clock(EPOCH + dt.timedelta(seconds=float(default_seconds)))
-    start = parse_moment(options.start, "--start", options.date_order)
     if not isinstance(start, dt.date):
-        raise DataError(f"These data have dates, so --start must be a date; got {start:g}.")
+        fault = "These data have dates, so `start=` must be a date; got {value:g}."
+        raise DataError.of("bad-option", fault, value=start)
     return calendar_clock(start)
 
 
 def given_end(table: Table, options: Options, clock: Clock) -> float | None:
-    """`--end` on a clock, if it was given."""
-    if options.end is None:
+    """`end` on a clock, if it was given."""
+    if (when := given_moment(options, "end")) is None:
         return None
-    end = clock.time(parse_moment(options.end, "--end", options.date_order))
+    end = clock.time(when)
     if clock.is_future(end - 1):
-        table.doubts.append(
-            f"Observation is said to end on {clock.label(end)}, which is in the future. Time that "
-            "has not passed looks like time without failures."
+        table.doubt(
+            "future-end",
+            "Observation is said to end on {end}, which is in the future. Time that has not passed "
+            "looks like time without failures.",
+            end=clock.label(end),
         )
     return end
 
@@ -102,16 +104,18 @@ def days_since(seconds: Floats, clock: Clock) -> Floats:
 
 def _doubt_future(table: Table, column: int, times: Floats, clock: Clock) -> None:
     if clock.is_future(float(times.max())):
-        fault = "lies in the future. Mend it, or leave it out with --end."
-        table.doubts.append(str(table.error(int(times.argmax()), column, fault)))
+        fault = Message("future-date", "lies in the future. Mend it, or leave it out with `end=`.")
+        table.doubts.append(table.about(int(times.argmax()), column, fault))
 
 
 def _doubt_stale(table: Table, times: Floats, end: float) -> None:
     """An old export with a new end would pass for years without a failure."""
     if times.size >= 5 and _is_far(gap := end - times.max(), times):
-        table.doubts.append(
-            f"{STALE} {gap:,.0f} days before --end, so the export may be out of date. If it is "
-            "not, give --complete."
+        table.doubt(
+            "stale-export",
+            "The file's last report lies {days:,.0f} days before `end=`, so the export may be out "
+            "of date. If it is not, give `complete=True`.",
+            days=gap,
         )
 
 
@@ -127,7 +131,8 @@ def _doubt_stray_date(table: Table, column: int, times: Floats) -> None:
     for row, neighbour in (order[:2], order[:-3:-1]):
         gap = abs(times[row] - times[neighbour])
         if _is_far(gap, times):
-            advice = "Check its year, or leave it out with --start or --end."
-            table.doubts.append(
-                str(table.error(row, column, f"lies {gap:,.0f} days from the rest. {advice}"))
+            advice = "Check its year, or leave it out with `start=` or `end=`."
+            fault = Message(
+                "stray-date", "lies {days:,.0f} days from the rest. " + advice, days=gap
             )
+            table.doubts.append(table.about(row, column, fault))

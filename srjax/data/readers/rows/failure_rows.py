@@ -4,6 +4,8 @@ import numpy as np
 
 from srjax.base.arrays import Bools, Floats, Ints
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
+from srjax.data.observations import AS_LIFETIMES
 from srjax.data.readers import limits
 from srjax.data.readers.cells.numbers import holds_numbers, read_numbers, read_whole_numbers
 from srjax.data.readers.cells.states import (
@@ -15,7 +17,7 @@ from srjax.data.readers.cells.states import (
 )
 from srjax.data.readers.table import Table, falls_throughout
 
-_AS_LIFETIMES = 'If these are independent lifetimes, use kind="lifetimes" (--kind lifetimes).'
+_AS_LIFETIMES = "If these are independent lifetimes, " + AS_LIFETIMES
 
 
 def failure_times(table: Table, columns: dict[str, int], mark: str) -> tuple[Floats, float | None]:
@@ -27,7 +29,7 @@ def failure_times(table: Table, columns: dict[str, int], mark: str) -> tuple[Flo
     states = _states(table, columns, mark)
     is_allowed = states == FAILED
     is_allowed[-1] |= states[-1] == WORKING
-    fault = f"marks a censored row, but only the last may end a history. {_AS_LIFETIMES}"
+    fault = "marks a censored row, but only the last may end a history. " + _AS_LIFETIMES
     table.require(is_allowed, columns.get("event", columns.get("censored", 0)), fault)
     failures = repeated(times, states == FAILED, quantities(table, columns, mark))
     return failures, None if failures.size and failures[-1] == times[-1] else float(times[-1])
@@ -43,13 +45,16 @@ def lifetime_bounds(table: Table, columns: dict[str, int], mark: str) -> tuple[F
         table.require(np.isfinite(lower) | np.isfinite(upper), columns["upper"], "bounds nothing.")
     else:
         lower = upper = read_numbers(table, columns.get("time", columns.get("interval", 0)), mark)
-        fault = "needs two bounds. Name them with --column lower=NAME and --column upper=NAME."
+        fault = Message("", "needs two bounds. Name them with `column=lower=NAME and upper=NAME`.")
         table.require(states != FAILED_BETWEEN, flags, fault)
     last_seen = np.where(np.isfinite(upper), upper, lower)
     # Under `event`, 0 beside two bounds may mean "not seen exactly" as well as "still working".
     if "lower" in columns and "event" in columns and holds_numbers(table, flags):
-        fault = "could mean a failure between the bounds, or none. Give --column ignore=NAME if "
-        fault += "the bounds tell all, or write the states as F and S."
+        fault = Message(
+            "ambiguous-state",
+            "could mean a failure between the bounds, or none. Give `column=ignore=NAME` if the "
+            "bounds tell all, or write the states as F and S.",
+        )
         table.require((states != WORKING) | ~(lower < upper) | np.isinf(upper), flags, fault)
     lower = np.select([states == WORKING, states == FAILED_BEFORE], [last_seen, -np.inf], lower)
     return lower, np.select(
@@ -91,10 +96,8 @@ def _cumulative_times(table: Table, columns: dict[str, int], mark: str) -> Float
     if times.size > 2 and falls_throughout(times):
         table.reverse()
         times = times[::-1]
-    fault = (
-        "is before the failure above it. If these are gaps between failures, give --layout "
-        f"intervals. {_AS_LIFETIMES}"
-    )
+    advice = "If these are gaps between failures, give `layout=intervals`. {}"
+    fault = Message("out-of-order", "is before the failure above it. " + advice, _AS_LIFETIMES)
     table.require(np.diff(times, prepend=0.0) >= 0, column, fault)
     if "interval" in columns and not table.is_filtered:
         _check_gaps(table, columns, times, read_lengths(table, columns["interval"], mark))
@@ -108,7 +111,8 @@ def _summed_gaps(table: Table, column: int, mark: str) -> Floats:
         return np.cumsum(read_lengths(table, column, mark))
     # Rows picked from among others: the time up to the failures in between has still passed.
     if "totals" in table.left_out or "footnote" in table.left_out:
-        raise DataError("To pick among gaps with --where, first remove the totals and footnotes.")
+        fault = "To pick among gaps with `where=`, first remove the totals and footnotes."
+        raise DataError.of("bad-option", fault)
     table.kept = np.arange(len(table.row_numbers))[::step]
     times = np.cumsum(read_lengths(table, column, mark))[::step]
     table.kept = kept
@@ -125,12 +129,14 @@ def _check_gaps(table: Table, columns: dict[str, int], times: Floats, gaps: Floa
     row, ratio = int(np.argmin(agree)), float(gaps.sum()) / max(float(times[-1]), 1e-300)
     factor = max(ratio, 1 / ratio) if ratio else 1
     scale = f" Overall they differ by a factor of {factor:,.0f}." if 2 < factor < 1e15 else ""
-    raise table.error(
-        row,
-        columns["interval"],
-        f"contradicts {table.name(columns['time'])}, which gives a gap of {implied[row]:g}.{scale} "
-        "Choose the right column with --column NAME.",
-    )
+    finding = f"gives a gap of {implied[row]:g}.{scale}"
+    raise table.error(row, columns["interval"], contradiction(table, columns["time"], finding))
+
+
+def contradiction(table: Table, other: int, finding: str) -> Message:
+    """The fault of a cell that disagrees with what another column implies."""
+    fault = "contradicts {other}, which {} Choose the right column with `column=NAME`."
+    return Message("contradicting-columns", fault, finding, other=table.name(other))
 
 
 def _rounding(values: Floats) -> float:

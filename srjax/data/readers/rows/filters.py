@@ -1,4 +1,4 @@
-"""Keeping the rows that `--where` asks for."""
+"""Keeping the rows that `where` asks for."""
 
 import re
 from collections.abc import Sequence
@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from srjax.base.arrays import Bools
-from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.readers.cells.numbers import to_number
 from srjax.data.readers.options import Condition
-from srjax.data.readers.table import BY_WHERE, NoRowsLeft, Table, as_text
+from srjax.data.readers.table import BY_WHERE, BadOption, NoRowsLeft, Table, as_text
 from srjax.data.readers.words import fold, items, listed
 
 _ZERO_DECIMALS = re.compile(r"^(-?\d+)\.0+$")
@@ -19,23 +19,28 @@ def apply_conditions(table: Table, conditions: Sequence[Condition]) -> None:
     """Keep the rows that meet every condition. Values wanted of one column are alternatives."""
     groups: dict[tuple[tuple[int, ...], bool], list[str | float]] = {}
     for name, value, wanted in conditions:
-        groups.setdefault((tuple(table.find(name, "--where")), wanted), []).append(value)
+        groups.setdefault((tuple(table.find(name)), wanted), []).append(value)
     keep = np.ones(len(table), dtype=bool)
     for (columns, wanted), values in groups.items():
         matching = np.zeros(len(table), dtype=bool)
         for value in values:
             rows = rows_with(table, columns, value)
             if not rows.any():
-                seen = listed(_nearest_first(table, columns[0], as_text(value)))
-                doubt = f"--where: no row has {value!r} in {table.name(columns[0])}, only {seen}."
+                doubt = Message(
+                    "no-such-value",
+                    "`where=`: no row has {value!r} in {column}, only {seen}.",
+                    value=value,
+                    column=table.name(columns[0]),
+                    seen=listed(_nearest_first(table, columns[0], as_text(value))),
+                )
                 if wanted and len(set(values)) == 1:
-                    raise DataError(doubt)
+                    raise BadOption(doubt)
                 table.doubts.append(doubt)
             matching |= rows
         keep &= matching == wanted
         table.chosen_by |= set(columns if wanted else ())
     if not keep.any():
-        raise NoRowsLeft("No row meets every --where.")
+        raise NoRowsLeft.of("no-rows-left", "No row meets every `where=`.")
     table.leave_out(~keep, BY_WHERE)
 
 
@@ -62,9 +67,13 @@ def rows_with(table: Table, columns: Sequence[int], value: str | float) -> Bools
     rows = table.rows_where(columns, lambda text: _ZERO_DECIMALS.sub(r"\1", text) == whole)
     number = to_number(wanted, ".")
     if not rows.any() and any(number in table.cells(column) for column in columns):
-        table.doubts.append(
-            f"--where: {table.name(columns[0])} holds numbers, not text, so {wanted} cannot be "
-            f"told from {as_text(number)}. If these are versions, load the column as text."
+        table.doubt(
+            "numeric-values",
+            "`where=`: {column} holds numbers, not text, so {value} cannot be told from {}. If "
+            "these are versions, load the column as text.",
+            as_text(number),
+            column=table.name(columns[0]),
+            value=wanted,
         )
         return rows_with(table, columns, as_text(number))
     return rows
@@ -74,8 +83,11 @@ def _rows_with_number(table: Table, columns: Sequence[int], number: float) -> Bo
     texts = {as_text(cell) for column in columns for cell in set(table.cells(column))}
     spellings = {item for t in texts for item in (t, *items(t)) if to_number(item, ".") == number}
     if len({_ZERO_DECIMALS.sub(r"\1", spelling) for spelling in spellings}) > 1:
-        raise DataError(
-            f"--where: the number {as_text(number)} could be any of {listed(sorted(spellings))} in "
-            f"{table.name(columns[0])}. Give it as text."
+        raise BadOption.of(
+            "ambiguous-value",
+            "`where=`: the number {value} could be any of {seen} in {column}. Give it as text.",
+            value=as_text(number),
+            seen=listed(sorted(spellings)),
+            column=table.name(columns[0]),
         )
     return table.rows_where(columns, lambda text: spellings & {text, *items(text)})

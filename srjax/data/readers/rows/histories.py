@@ -7,15 +7,16 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.clock import Clock
-from srjax.data.readers.cells.dates import parse_moment, read_dates
+from srjax.data.readers.cells.dates import given_moment, read_dates
 from srjax.data.readers.layouts import headers
 from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
 from srjax.data.readers.rows import count_rows, dated_rows
 from srjax.data.readers.rows.dated_periods import dated_periods
 from srjax.data.readers.rows.failure_rows import failure_times, quantities, read_lengths, repeated
-from srjax.data.readers.table import Table
+from srjax.data.readers.table import BadOption, Table
 
 _AXES = ("time", "interval", "end", "period", "width")
 
@@ -45,16 +46,16 @@ class Draft:
         """When observation began and ended, in words."""
         begin = self.clock.start
         since = f"in days since {str(begin).removesuffix(' 00:00:00')}, " if begin else ""
-        return f"{since}observed up to {self.clock.label(self.last)} ({self.why})"
+        return f"{since}observed up to {self.clock.label(self.last)} (" + self.why + ")"
 
 
 def draft_history(table: Table, plan: Plan, mark: str, options: Options) -> Draft:
     """Read the history that a plan describes."""
     draft = _draft(table, plan, mark, options)
     if options.end is not None:
-        return replace(draft, why="from --end")
+        return replace(draft, why=Message("", "from `end=`"))
     if draft.counts is None and draft.end is None:
-        return replace(draft, why="the last failure; give --end if testing went on")
+        return replace(draft, why=Message("", "the last failure; give `end=` if testing went on"))
     return draft
 
 
@@ -78,17 +79,14 @@ def _draft(table: Table, plan: Plan, mark: str, options: Options) -> Draft:
             draft = Draft(ends[at_end == 1], None, None if at_end[-1] else float(ends[-1]), clock)
             return _within_window(table, draft, options, origin)
         counts = counts + at_end
-    if "period" in columns and not isinstance(_start(options), float):
+    if "period" in columns and not isinstance(given_moment(options, "start"), float):
         origin = count_rows.numbering_origin(table, columns["period"], ends, counts)
     elif "start" in columns:
         origin = count_rows.stated_origin(table, columns["start"], ends, mark)
     elif "end" in columns and ends[0] == 0 and counts[0] and options.start is None:
-        raise table.error(
-            0,
-            columns["end"],
-            "ends a period with failures where time starts. If periods are numbered from 0, "
-            "give --start -1.",
-        )
+        advice = Message("", "If periods are numbered from 0, give `start=-1`.")
+        fault = "ends a period with failures where time starts. " + advice
+        raise table.error(0, columns["end"], fault)
     return _within_window(table, Draft(ends, counts, None, clock), options, origin)
 
 
@@ -124,8 +122,10 @@ def _on_effort_clock(table: Table, plan: Plan, mark: str, options: Options) -> D
     effort = read_lengths(table, column, mark)
     if plan.row != "period":
         effort = np.sort(effort) if plan.layout == "dates" and not dates.has_times else effort
-        advice = "If it is the effort since the failure before, give --column interval=NAME."
-        fault = f"is less than the effort at the failure before it. {advice}"
+        advice = "If it is the effort since the failure before, give `column=interval=NAME`."
+        fault = Message(
+            "out-of-order", "is less than the effort at the failure before it. " + advice
+        )
         if plan.layout == "dates":
             table.require(np.diff(effort, prepend=0.0) >= 0, column, fault)
             every = np.ones(effort.size, dtype=bool)
@@ -139,8 +139,7 @@ def _on_effort_clock(table: Table, plan: Plan, mark: str, options: Options) -> D
     if "indicator" in columns:
         counts = counts + count_rows.indicated_failures(table, columns["indicator"], mark)
     if _is_running_total(table, column, effort, columns):
-        fault = "is below the row before it, but a running total cannot fall."
-        table.require(np.diff(effort, prepend=0.0) >= 0, column, fault)
+        table.require(np.diff(effort, prepend=0.0) >= 0, column, count_rows.TOTAL_FALLS)
         table.remarks.append("the clock is a running total")
         return Draft(effort, counts, None, clock)
     return Draft(np.cumsum(effort), counts, None, clock)
@@ -154,50 +153,50 @@ def _is_running_total(table: Table, column: int, effort: Floats, columns: dict[s
     steps = np.diff(effort)
     if (steps < 0).any() or 2 * np.count_nonzero(steps) <= steps.size:
         return False
-    raise DataError(
-        f"The effort in {table.name(column)} never falls, so it could be each period's own "
-        "(add --column width=NAME) or a running total (add --column end=NAME)."
+    raise DataError.of(
+        "unclear-layout",
+        "The effort in {column} never falls, so it could be each period's own (add "
+        "`column=width=NAME`) or a running total (add `column=end=NAME`).",
+        column=table.name(column),
     )
 
 
-def _start(options: Options) -> float | dt.date | None:
-    if options.start is None:
-        return None
-    return parse_moment(options.start, "--start", options.date_order)
-
-
 def _within_window(table: Table, draft: Draft, options: Options, origin: float) -> Draft:
-    """Apply `--start` and `--end` to a history of plain numbers."""
-    start, clock = _start(options), draft.clock
+    """Apply `start` and `end` to a history of plain numbers."""
+    start, clock = given_moment(options, "start"), draft.clock
     if isinstance(start, dt.date):
         if clock.unit not in (None, "days"):
-            raise DataError(f"--start can be a date only if time is in days, not {clock.unit}.")
+            fault = "`start=` can be a date only if time is in days, not {unit}."
+            raise BadOption.of("bad-option", fault, unit=clock.unit)
         clock = dated_rows.calendar_clock(start)
     elif start is not None:
         origin = start
     if origin:
         table.remarks.append(f"time is counted from {origin:g}")
     end = None if draft.end is None else draft.end - origin
-    if options.end is not None:
-        when = parse_moment(options.end, "--end", options.date_order)
+    if (when := given_moment(options, "end")) is not None:
         end = when - origin if isinstance(when, float) else clock.time(when)
     times, counts = draft.times - origin, draft.counts
     if start is None and times.size > 2 and 0 < times[-1] - times[0] < times[0] / 20:
-        table.doubts.append(
-            f"The rows begin at {times[0]:g}, far from 0 for their span. If testing did not begin "
-            "at 0, give --start."
+        table.doubt(
+            "late-start",
+            "The rows begin at {first:g}, far from 0 for their span. If testing did not begin at "
+            "0, give `start=`.",
+            first=times[0],
         )
     early = times < 0 if counts is None else (times <= 0) & (origin > 0)
     if early.any():
         if counts is not None and times[early][-1] < 0:
-            raise DataError(f"--start {origin:g} must be the end of a period.")
-        table.left_out["before --start"] += int(early.sum())
+            fault = "`start={start:g}` must be the end of a period."
+            raise BadOption.of("start-inside-period", fault, start=origin)
+        table.left_out[dated_rows.BEFORE_START] += int(early.sum())
     times = times[~early]
     if counts is None:
         return Draft(times, None, end, clock, origin)
     times, counts = count_rows.merge_empty_periods(table, times, counts[~early])
     if end is not None and end < times[-1] * (1 - 1e-12):
-        raise DataError(f"--end is before the end of the last period, {times[-1] + origin:g}.")
+        fault = "`end=` is before the end of the last period, {last:g}."
+        raise BadOption.of("bad-option", fault, last=times[-1] + origin)
     if end is not None and end > times[-1] * (1 + 1e-12):
         times, counts = np.append(times, end), np.append(counts, 0.0)
     return Draft(times, counts, end, clock, origin, row_ends=draft.times - origin)

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from srjax.base.arrays import Bools
+from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.readers.cells.date_text import is_date
 from srjax.data.readers.cells.numbers import is_number, to_number, to_numbers
 from srjax.data.readers.layouts.columns import Columns
@@ -34,12 +36,12 @@ def drop_headings(table: Table, columns: Columns, date: int) -> None:
         filled = {c for c in others if not _NO_DATE.fullmatch(as_text(table.cell(row, c)))}
         is_heading = filled == {0} and len(others) > 1 and not is_number(table.cell(row, 0))
         # A template has its ids and defaults filled in below the last report.
-        is_blank_form = row > last_dated and titles and ids and not filled & titles
-        is_blank_form = is_blank_form or _DATE_FORMAT.fullmatch(texts[row])
+        is_unused = row > last_dated and titles and ids and not filled & titles
+        is_blank_form = is_unused or _DATE_FORMAT.fullmatch(texts[row])
         dropped[row] = bool(others and (filled <= ids or is_heading or is_blank_form))
         if is_heading and 0 in titles:
             doubt = "stands alone in its row, and is taken for a heading, not a report."
-            table.doubts.append(str(table.error(row, 0, doubt)))
+            table.doubts.append(table.about(row, 0, Message("guessed-heading", doubt)))
     if ids and titles:
         dropped |= _dates_alone(table, others, date) & ~undated
     if not (is_header | dropped).all():
@@ -57,7 +59,7 @@ def _dates_alone(table: Table, others: list[int], date: int) -> Bools:
             break
     if 0 < rows.size < len(table):
         doubt = "stands alone in its row. Such rows are taken for headings, not reports."
-        table.doubts.append(str(table.error(int(rows[0]), date, doubt)))
+        table.doubts.append(table.about(int(rows[0]), date, Message("guessed-heading", doubt)))
     return np.isin(np.arange(len(table)), rows)
 
 
@@ -93,14 +95,12 @@ def drop_unlabelled_total(table: Table, columns: Mapping[str, int], mark: str) -
     if blank or (is_blank(table.cell(-1, 0)) and "" not in map(as_text, table.cells(0)[:-1])):
         table.leave_out(np.arange(len(table)) == len(table) - 1, "totals")
     elif terms >= 3 and not _goes_on(table, set(columns.values())):
-        doubt = table.error(
-            -1,
-            next(iter(rest.values())),
-            "is the sum of the rows above. If it is a total, remove it; if not, give --keep-all.",
-        )
+        advice = "If it is a total, remove it; if not, give `keep_all=True`."
+        fault = Message("possible-total", "is the sum of the rows above. " + advice)
+        doubt = table.about(-1, next(iter(rest.values())), fault)
         if terms >= 5:  # With fewer terms it may well be chance.
-            raise doubt
-        table.doubts.append(str(doubt))
+            raise DataError(doubt)
+        table.doubts.append(doubt)
 
 
 def _goes_on(table: Table, used: set[int]) -> bool:

@@ -8,28 +8,31 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.readers.cells.numbers import holds_numbers, rough_numbers
 from srjax.data.readers.layouts.matcher import Plan
-from srjax.data.readers.rows.dated_rows import STALE
 from srjax.data.readers.rows.histories import Draft
 from srjax.data.readers.table import Table
 
+_ABOUT_DATES = ("stray-date", "future-date", "stale-export")
+_WHY = Message("", "the last row before `where=`")
+
 
 class Unfiltered:
-    """A table before `--where`. Its history is read once, however many filters are laid on it."""
+    """A table before `where`. Its history is read once, however many filters are laid on it."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self._read: dict[str, tuple[Draft, list[str]]] = {}
+        self._read: dict[str, tuple[Draft, list[Message]]] = {}
 
-    def history(self, plan: Plan, read: Callable[[Table], Draft]) -> tuple[Draft, list[str]]:
+    def history(self, plan: Plan, read: Callable[[Table], Draft]) -> tuple[Draft, list[Message]]:
         """What `read` makes of all the rows, and its doubts about dates far from the rest."""
         if str(plan) not in self._read:
             whole = self.table.copy()
             if plan.row == "period" and "date" not in plan.columns:
                 # Only the periods matter, and each may have a row for every group.
                 whole.kept = whole.kept[~whole.repeats([_axis(plan)])]
-            self._read[str(plan)] = read(whole), [d for d in whole.doubts if "--end" in d]
+            self._read[str(plan)] = read(whole), [d for d in whole.doubts if d.code in _ABOUT_DATES]
         return self._read[str(plan)]
 
 
@@ -48,9 +51,11 @@ def extended(
         everything, doubts = whole.history(plan, read)
     except DataError as error:
         if "date" in uses:
-            table.doubts.append(
-                f"Observation is taken to end at the last row that --where kept, since the others "
-                f"cannot be read. {error} Give --end if testing went on."
+            table.doubt(
+                "unreadable-other-rows",
+                "Observation is taken to end at the last row that `where=` kept, since the others "
+                "cannot be read. {cause} Give `end=` if testing went on.",
+                cause=error.message,
             )
         return draft
     ends = _on_clock_of(draft, everything)
@@ -60,23 +65,23 @@ def extended(
     # A mistyped date among the other rows would now stretch this history.
     table.doubts += doubts
     if draft.counts is None:
-        return replace(draft, end=float(later[-1]), why="the last row before --where")
+        return replace(draft, end=float(later[-1]), why=_WHY)
     later = later if everything.counts is not None else np.arange(draft.last + 1, later[-1] + 1)
     times, counts = np.append(draft.times, later), np.append(draft.counts, np.zeros(later.size))
-    return replace(draft, times=times, counts=counts, why="the last row before --where")
+    return replace(draft, times=times, counts=counts, why=_WHY)
 
 
 def stray_dates(
     table: Table, plan: Plan, whole: Unfiltered, read: Callable[[Table], Draft]
-) -> list[str]:
+) -> list[Message]:
     """The doubts about the dates of the rows kept that lie far from all others in the file, and
-    about a file that ends long before --end."""
+    about a file that ends long before `end`."""
     try:
         doubts = whole.history(plan, read)[1]
     except DataError:
         return []  # The rows that were filtered out need not be readable.
-    places = [f"In {table.place(table.row_numbers[row])}," for row in table.kept if doubts]
-    return [doubt for doubt in doubts if doubt.startswith((*places, STALE))]
+    rows = {table.row_numbers[row] for row in table.kept if doubts}
+    return [one for one in doubts if one.code == "stale-export" or one.facts["row"] in rows]
 
 
 def _shares_clock(table: Table, plan: Plan) -> bool:

@@ -13,14 +13,17 @@ def doubt_completeness(table: Table, columns: Columns) -> None:
     size, paging = len(table.row_numbers), table.paging
     is_full_page = paging.last_page in _PAGE_SIZES and paging.last_page == paging.largest_page
     if paging.is_whole is None and (size in _CAPS or is_full_page):
-        table.doubts.append(
-            f"There are exactly {size:,} reports, a number at which trackers cap an export or end "
-            "a page. If there are more, export the rest: a missing part distorts the trend. If "
-            "there are not, give --complete."
+        table.doubt(
+            "round-size",
+            "There are exactly {reports:,} reports, a number at which trackers cap an export or "
+            "end a page. If there are more, export the rest: a missing part distorts the trend. If "
+            "there are not, give `complete=True`.",
+            reports=size,
         )
     is_open = table.rows_where(columns.find("status"), lambda text: terms.mentions(text, "open"))
     if len(table) == size >= 10 and is_open.all():
-        table.doubts.append(
+        table.doubt(
+            "only-open-reports",
             "Every report is open, so the export may lack the closed ones, which are failures "
-            "too. With gh, add --state all. If none is closed yet, give --complete."
+            "too. With gh, add --state all. If none is closed yet, give `complete=True`.",
         )

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from srjax.base.arrays import Bools
+from srjax.base.messages import Message
 from srjax.data.readers.cells import terms
 from srjax.data.readers.layouts.columns import Columns
 from srjax.data.readers.table import NoRowsLeft, Table, as_text
@@ -29,9 +30,8 @@ def triage(table: Table, columns: Columns, date: int) -> None:
     table.leave_out(judged("duplicate") | has_original, "duplicates")
     table.leave_out(judged("invalid"), "invalid")
     if not len(table):
-        raise NoRowsLeft(
-            f"Every row was left out: {table.reasons()}. --keep-all keeps reports of any kind."
-        )
+        fault = "Every row was left out: {}. `keep_all=True` keeps reports of any kind."
+        raise NoRowsLeft.of("no-rows-left", fault, table.reasons())
     if unsettled := judged("unsettled").sum():
         table.remarks.append(f"kept {unsettled:,} closed as not to be fixed or not reproduced")
     _point_out_unmarked(table, columns)
@@ -50,9 +50,11 @@ def _drop_repeats(table: Table, columns: Columns, date: int) -> None:
     others = [column for column in range(len(table.header)) if column not in (*identity, *aside)]
     if (differing := alike & ~table.repeats(identity + others)).any():
         telling = [c for c in others if (differing & ~table.repeats([*identity, c])).any()]
-        table.doubts.append(
-            f"Rows that share an id and a date but differ in {table.names(telling or others)} are "
-            "taken as separate failures. If they are one, give --column ignore=NAME."
+        table.doubt(
+            "repeated-ids",
+            "Rows that share an id and a date but differ in {columns} are taken as separate "
+            "failures. If they are one, give `column=ignore=NAME`.",
+            columns=table.names(telling or others),
         )
     table.leave_out(alike & ~differing, "repeated ids")
 
@@ -101,9 +103,13 @@ def _point_out_unmarked(table: Table, columns: Columns) -> None:
     unmarked = ~table.rows_where(columns.find("issue type", "type", "labels"), terms.names_failure)
     if unmarked.all() and (types := columns.find("issue type")):
         if found := {as_text(cell) for cell in table.cells(types[0])} - {"", "issue", "Issue"}:
-            table.doubts.append(
-                f"No type in {table.name(types[0])} is known to mean a bug, so "
-                f"{listed(sorted(found))} were all kept. Choose among them with --where."
+            table.doubt(
+                "unknown-types",
+                "No type in {column} is known to mean a bug, so {types} were all kept. Choose "
+                "among them with `where=`.",
+                column=table.name(types[0]),
+                types=listed(sorted(found)),
             )
     elif unmarked.any() and not unmarked.all():
-        table.remarks.append(f"kept {unmarked.sum():,} not marked as bugs (see --where)")
+        remark = Message("", "kept {:,} not marked as bugs (see `where=`)", unmarked.sum())
+        table.remarks.append(remark)
