@@ -14,6 +14,7 @@ from srjax.base.errors import DataError
 from srjax.base.messages import join
 
 RENAMED: dict[str, dict[str, str]] = {
+    "Lifetimes": {"one_to_a_row": "ungrouped"},
     "Model": {"condense": "sufficient_statistics", "lasting_name": "cache_key"},
     "SearchResult": {"runs_off": "diverges"},
 }

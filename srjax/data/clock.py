@@ -24,7 +24,15 @@ class Clock:
     unit: str | None = None
 
     def time(self, when: When) -> float:
-        """A number or an ISO date as a time. A date with no time of day means that day's end."""
+        """A number or a date as a time on this clock.
+
+        Args:
+            when: A number, a date, an ISO date as text, or "today". A date with no time of day
+                means that day's end.
+
+        Returns:
+            The time.
+        """
         moment = _parse(when)
         if isinstance(moment, float):
             return moment
@@ -37,10 +45,18 @@ class Clock:
         return (moment - self.start) / _DAY
 
     def time_after(self, end: float, when: When) -> float:
-        """The same, but "+4w", "+30d" or "+30" is a wait from `end`: the last in the data's unit.
+        """The same as `time`, but it also takes a wait.
 
-        >>> Clock(unit="days").time_after(100, "+4w")
-        128.0
+        Args:
+            end: The time from which a wait counts.
+            when: As for `time`, or a wait: "+4w", "+30d", or "+30" in the data's unit.
+
+        Returns:
+            The time.
+
+        Example:
+            >>> Clock(unit="days").time_after(100, "+4w")
+            128.0
         """
         wait = _WAIT.fullmatch(str(when))
         if wait is None:
@@ -60,7 +76,14 @@ class Clock:
         return end + length * _DAYS_IN[wait[2][0].lower()] / _DAYS_IN[unit[0]]
 
     def date(self, time: float) -> dt.date | None:
-        """The day in which a time falls, or which it ends. None when there is no such day."""
+        """The day in which a time falls, or which it ends.
+
+        Args:
+            time: A time on this clock.
+
+        Returns:
+            The date, or None when there is no such day.
+        """
         if self.start is None or not math.isfinite(time):
             return None
         try:

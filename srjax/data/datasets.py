@@ -10,24 +10,50 @@ from srjax.data.readers.steps import read_table
 
 
 def names() -> tuple[str, ...]:
-    """The names of the bundled data sets."""
+    """The names of the bundled data sets.
+
+    Returns:
+        Names that `load`, `srjax.read` and the commands take.
+
+    Example:
+        >>> names()
+        ('lyu-sys2', 'xie', 'example-bugs')
+    """
     return tuple(bundled.DESCRIPTIONS)
 
 
 def describe(name: str) -> str:
-    """One line on a bundled data set, with its credit."""
+    """One line on a bundled data set.
+
+    Args:
+        name: One of `names()`.
+
+    Returns:
+        What it holds, and its credit.
+
+    Example:
+        >>> describe("xie")
+        '30 failure times, from Xie, Goh and Ranjan, 2002.'
+    """
     if name not in names():
         raise unknown_name("data set", name, names())
     return bundled.DESCRIPTIONS[name]
 
 
 def load(name: str) -> FailureTimes:
-    """A bundled failure history. `read` and `read_groups` take these names too.
+    """A bundled failure history. To filter or split one, give its name to `read` or `read_groups`.
 
-    >>> load("xie").failures
-    30
+    Args:
+        name: One of `names()`.
+
+    Returns:
+        Its failure times.
+
+    Example:
+        >>> load("xie").failures
+        30
     """
     credit, options = describe(name), Options()
-    history = read_table(Unfiltered(bundled_table(name, options)), options, name, credit)
+    history = read_table(Unfiltered(bundled_table(name, options), name, credit), options)
     assert isinstance(history, FailureTimes)
     return history

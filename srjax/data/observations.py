@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from srjax.base.arrays import Bools, Floats, Ints, read_only
 from srjax.base.errors import DataError
 from srjax.base.messages import Message, as_message, details, join
+from srjax.base.old_names import keeps_old_names
 from srjax.base.results import Named, Result, counted, record
 from srjax.data.clock import Clock
 from srjax.data.numbers import covariate_columns, plain_array, require, to_numbers, whole_numbers
@@ -97,8 +98,14 @@ class _Observations(Result):
 class FailureTimes(_Observations):
     """One history: the time of each failure since testing began, observed up to `end`.
 
-    >>> FailureTimes([3, 7, 12], end=20)
-    3 failure times, observed up to 20
+    Args:
+        times: The failure times, in order.
+        end: The end of observation. By default, the last failure.
+        source: Where the data came from, and what their times mean. `srjax.read` sets it.
+
+    Example:
+        >>> FailureTimes([3, 7, 12], end=20)
+        3 failure times, observed up to 20
     """
 
     kind: ClassVar[str] = "times"
@@ -125,7 +132,14 @@ class FailureTimes(_Observations):
         self._hold(times=values, failures=values.size, end=until, source=source)
 
     def cut(self, end: float) -> "FailureTimes":
-        """The history as it was known at an earlier time."""
+        """The history as it was known at an earlier time.
+
+        Args:
+            end: The new end of observation. `clock.time` makes one of a date.
+
+        Returns:
+            The failures up to and including that time.
+        """
         return FailureTimes(self.times[self.times <= end], end, source=self._cut_source(end))
 
     def to_dict(self) -> dict[str, Any]:
@@ -141,10 +155,15 @@ class FailureTimes(_Observations):
 class FailureCounts(_Observations):
     """One history: the number of failures in each period. The first period starts at 0.
 
-    `covariates` maps names to a number for each period, such as the hours of testing in it.
+    Args:
+        ends: The end of each period, in order.
+        counts: The failures in each period.
+        covariates: By name, a number for each period, such as the hours of testing in it.
+        source: Where the data came from, and what their times mean. `srjax.read` sets it.
 
-    >>> FailureCounts(ends=[1, 2, 4], counts=[9, 7, 10])
-    26 failures in 3 periods, observed up to 4
+    Example:
+        >>> FailureCounts(ends=[1, 2, 4], counts=[9, 7, 10])
+        26 failures in 3 periods, observed up to 4
     """
 
     kind: ClassVar[str] = "counts"
@@ -182,7 +201,14 @@ class FailureCounts(_Observations):
         return np.concatenate([[0.0], self.ends[:-1]])
 
     def cut(self, end: float) -> "FailureCounts":
-        """The periods that had ended by an earlier time."""
+        """The history as it was known at an earlier time.
+
+        Args:
+            end: That time. `clock.time` makes one of a date.
+
+        Returns:
+            The periods that had ended by then.
+        """
         kept = self.ends <= end
         covariates = {name: values[kept] for name, values in self.covariates.items()}
         source = self._cut_source(end)
@@ -191,7 +217,14 @@ class FailureCounts(_Observations):
         )
 
     def with_covariates(self, covariates: Mapping[str, ArrayLike]) -> "FailureCounts":
-        """The same counts with other covariates, or none."""
+        """The same counts with other covariates.
+
+        Args:
+            covariates: By name, a number for each period. It may be empty.
+
+        Returns:
+            Counts that have only these covariates.
+        """
         return FailureCounts(self.ends, self.counts, covariates=covariates, source=self.source)
 
     def to_dict(self) -> dict[str, Any]:
@@ -204,17 +237,22 @@ class FailureCounts(_Observations):
         )
 
 
+@keeps_old_names
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Lifetimes(_Observations):
-    """An independent sample. Where `observed` is False, the unit was still working at that time.
+    """An independent sample of lifetimes, some of which may be right-censored.
 
-    Negative values are allowed, for the models that live on the whole line. `quantity` is the
-    number of units in each row; a row of none is left out.
+    Args:
+        times: The lifetimes, in any order. They may be negative, for models on the whole line.
+        observed: For each, False if the unit was still working at that time. By default all failed.
+        quantity: The number of units in each row, by default 1. A row of none is left out.
+        source: Where the data came from, and what their times mean. `srjax.read` sets it.
 
-    >>> Lifetimes([12, 25, 31, 40], observed=[True, True, True, False])
-    4 lifetimes, 1 of them censored
-    >>> Lifetimes([12, 25, 40], observed=[True, True, False], quantity=[2, 1, 40])
-    43 lifetimes, 40 of them censored
+    Example:
+        >>> Lifetimes([12, 25, 31, 40], observed=[True, True, True, False])
+        4 lifetimes, 1 of them censored
+        >>> Lifetimes([12, 25, 40], observed=[True, True, False], quantity=[2, 1, 40])
+        43 lifetimes, 40 of them censored
     """
 
     kind: ClassVar[str] = "lifetimes"
@@ -249,10 +287,20 @@ class Lifetimes(_Observations):
         *,
         source: Source = _UNKNOWN_SOURCE,
     ) -> Self:
-        """Lifetimes known to lie in (lower, upper].
+        """Interval-censored lifetimes, each known to lie in (lower, upper].
 
-        Equal bounds are an exact lifetime, `lower=-inf` is left censoring, and `upper=inf` is
-        right censoring.
+        Args:
+            lower: The lower bounds. -inf is left censoring.
+            upper: The upper bounds. inf is right censoring, and equal bounds are an exact lifetime.
+            quantity: The number of units in each row, by default 1.
+            source: Where the data came from, and what their times mean.
+
+        Returns:
+            The sample.
+
+        Example:
+            >>> Lifetimes.from_intervals([5, 10, 20], [5, 15, np.inf])
+            3 lifetimes, 2 of them censored
         """
         low = to_numbers(lower, "Lower bound", allow=-np.inf)
         high = to_numbers(upper, "Upper bound", allow=np.inf)
@@ -297,8 +345,12 @@ class Lifetimes(_Observations):
         """Whether some row stands for several units."""
         return self.units > self.times.size
 
-    def one_to_a_row(self) -> "Lifetimes":
-        """The same sample with a row for each unit."""
+    def ungrouped(self) -> "Lifetimes":
+        """The same sample with a row for each unit.
+
+        Returns:
+            A sample in which every `quantity` is 1.
+        """
         if not self.is_grouped:
             return self
         lower, upper = (np.repeat(bounds, self.quantity) for bounds in (self.times, self.upper))
@@ -351,16 +403,19 @@ def failures_by(history: History, times: ArrayLike) -> Floats:
     return np.asarray(np.interp(np.asarray(times, dtype=float), edges, totals))
 
 
-def watched_from(history: History) -> float:
+def observation_start(history: History) -> float:
     """When the evidence about a trend begins: at 0, or at the first report if 0 is only assumed."""
     if isinstance(history, FailureTimes) and history.source.start_is_assumed and history.failures:
         return float(history.times[0]) if history.times[0] < history.end else 0.0
     return 0.0
 
 
+watched_from = observation_start
+
+
 def require_history(data: object, purpose: str) -> History:
     """Refuse anything but one history of failures."""
-    if isinstance(data, FailureTimes | FailureCounts):
+    if isinstance(data, History):
         return data
     raise DataError(
         f"{purpose} needs one history of failures (FailureTimes or FailureCounts), not "

@@ -60,8 +60,12 @@ def read(source: Any, *, kind: str | None = None, **options: Unpack[ReadOptions]
         encoding: The text's encoding, such as "cp1252".
         strict: Raise a `DataError` at any doubt.
 
-    >>> read({"week": [1, 2, 3], "bugs": [9, 7, 4]})
-    20 failures in 3 periods, observed up to 3
+    Returns:
+        `FailureTimes`, `FailureCounts` or `Lifetimes`.
+
+    Example:
+        >>> read({"week": [1, 2, 3], "bugs": [9, 7, 4]})
+        20 failures in 3 periods, observed up to 3
     """
     data = read_silently(source, Options(kind=kind, **options))
     for doubt in data.source.doubts:
@@ -71,14 +75,13 @@ def read(source: Any, *, kind: str | None = None, **options: Unpack[ReadOptions]
 
 def read_silently(source: Any, options: Options) -> Observations:
     """`read`, for a caller that words the warnings itself."""
-    with _opened(source, options) as (whole, name, credit):
-        data = read_table(whole, options, name, credit)
+    with _opened(source, options) as whole:
+        data = read_table(whole, options)
         if options.strict:
             data.source.require_no_doubts()
     return data
 
 
-@spelled_out
 def read_groups(
     source: Any, by: str, *, kind: str | None = None, **options: Unpack[ReadOptions]
 ) -> Groups:
@@ -86,15 +89,24 @@ def read_groups(
 
     Each is what `read` gives with `where={by: name}`, so all are observed up to the same end. A
     report with several values counts in each, and those with none form the group "(none)".
-    Versions are in order, and priorities by rank. The other arguments are `read`'s.
+    Versions are in order, and priorities by rank.
 
-    >>> groups = read_groups("example-bugs", by="Priority")
-    >>> list(groups)
-    ['Blocker', 'Critical', 'Major', 'Minor']
+    Args:
+        source: As for `read`.
+        by: The column's name, or its position from 1.
+        kind: "times" or "counts", as for `read`.
+        **options: The other options of `read`.
+
+    Returns:
+        A mapping from each value to its history. Its `source` says how the file was read.
+
+    Example:
+        >>> list(read_groups("example-bugs", by="Priority"))
+        ['Blocker', 'Critical', 'Major', 'Minor']
     """
     parsed = Options(kind=kind, **options)
-    with _opened(source, parsed) as (whole, name, credit):
-        groups = read_table_groups(whole, str(by), parsed, name, credit)
+    with _opened(source, parsed) as whole:
+        groups = read_table_groups(whole, str(by), parsed)
         if parsed.strict:
             groups.source.require_no_doubts()
     for doubt in groups.source.doubts:
@@ -103,12 +115,12 @@ def read_groups(
 
 
 @contextmanager
-def _opened(source: Any, options: Options) -> Iterator[tuple[Unfiltered, str, str | None]]:
-    """A source's table, its name, and a bundled one's credit. Errors within get the name."""
+def _opened(source: Any, options: Options) -> Iterator[Unfiltered]:
+    """A source's table. Errors within get the source's name."""
     name = sources.name_of(source)
     credit = bundled.DESCRIPTIONS[source] if sources.is_bundled(source) else None
     try:
-        yield Unfiltered(sources.load_table(source, options)), name, credit
+        yield Unfiltered(sources.load_table(source, options), name, credit)
     except DataError as error:
         if not name or error.code == "no-such-file":
             raise

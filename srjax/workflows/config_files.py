@@ -1,6 +1,5 @@
 """Reading a YAML config safely, with errors that give the line."""
 
-import itertools
 import re
 import typing
 from pathlib import Path
@@ -132,14 +131,12 @@ def _check_keys(node: yaml.Node) -> None:
 
 
 def _keep_as_written(node: yaml.Node) -> None:
-    if isinstance(node, yaml.ScalarNode) and node.tag != _MERGE:
-        node.tag = "tag:yaml.org,2002:str"
-    elif isinstance(node, yaml.SequenceNode):
+    if isinstance(node, yaml.CollectionNode):
         for item in node.value:
-            _keep_as_written(item)
-    elif isinstance(node, yaml.MappingNode):
-        for part in itertools.chain.from_iterable(node.value):
-            _keep_as_written(part)
+            for part in item if isinstance(node, yaml.MappingNode) else [item]:
+                _keep_as_written(part)
+    elif node.tag != _MERGE:
+        node.tag = "tag:yaml.org,2002:str"
 
 
 def _explain(root: yaml.Node, problem: Any) -> str:

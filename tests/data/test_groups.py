@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import pickle
 
 import pandas as pd
 import pytest
@@ -172,3 +173,9 @@ def test_end_today_loses_no_report_that_has_been_made():
     assert srjax.read(table, end="today").failures == 3
     with pytest.raises(srjax.DataError, match="no dates"):
         srjax.read({"time": [1, 5, 9]}, end="today")
+
+
+def test_likely_groupings_are_columns_that_vary():
+    table = export(**{"Fix Version": ["1", "2"], "Component": ["a", "a"], "Priority": ["1", "2"]})
+    data = pickle.loads(pickle.dumps(srjax.read(table)))
+    assert data.cut(data.end).source.groupings == ("Priority", "Fix Version")

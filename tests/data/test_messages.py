@@ -19,7 +19,7 @@ from srjax.base.messages import Message, details, join, restored, stored, worded
 from srjax.cli.app import app
 from srjax.data.observations import Source
 from srjax.data.readers.layouts.catalogue import GUESSED
-from srjax.data.readers.layouts.suspicions import SUSPICIONS, TRIAGE_SUSPICIONS
+from srjax.data.readers.layouts.unused import RULES, TRIAGE_RULES
 
 PACKAGE = Path(srjax.__file__).parent
 FLAG = r"--[a-z][a-z-]*"
@@ -137,7 +137,7 @@ def test_a_column_named_like_a_flag_is_no_doubt_about_dates(read_text):
 def test_every_doubts_code_is_in_the_manual():
     made = re.compile(r'table\.doubt\(\s*"([a-z-]+)"')
     codes = {c for file in PACKAGE.glob("data/**/*.py") for c in made.findall(file.read_text())}
-    codes |= {one.code for one in (*SUSPICIONS, *TRIAGE_SUSPICIONS, *GUESSED) if one.message}
+    codes |= {one.code for one in (*RULES, *TRIAGE_RULES, *GUESSED) if one.message}
     manual = (Path(__file__).parents[2] / "docs/input-files.md").read_text("utf-8")
     assert len(codes) > 20
     assert [code for code in codes if f"`{code}`" not in manual] == []

@@ -10,6 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import srjax
 from srjax.base.errors import DataError, SrjaxWarning
 from srjax.data import datasets
 from srjax.data.readers import limits
@@ -190,3 +191,11 @@ def test_the_sizes_of_groups_are_the_counts(read_text):
     assert read_text(REPORTS.resample("MS", on="Created").size().to_csv()).failures == 3
     with pytest.warns(SrjaxWarning, match="Mondays"):
         read(REPORTS.resample("W-MON", on="Created", label="left", closed="left").size())
+
+
+@pytest.mark.parametrize("name", srjax.datasets.names())
+def test_a_file_of_a_bundled_name_does_not_replace_the_loaded_set(name, tmp_path, monkeypatch):
+    bundled = srjax.read(name).to_dict()
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).write_text("time\n1\n2")
+    assert srjax.datasets.load(name).to_dict() == bundled != srjax.read(name).to_dict()

@@ -6,7 +6,7 @@ from srjax.base.errors import DataError
 from srjax.base.messages import Message, join
 from srjax.base.results import counted
 from srjax.data.groups import NO_VALUE, Groups
-from srjax.data.observations import FailureCounts, FailureTimes, History, Source
+from srjax.data.observations import History, Source
 from srjax.data.readers import limits
 from srjax.data.readers.cells.dates import given_moment
 from srjax.data.readers.cells.ordering import in_order
@@ -18,13 +18,13 @@ from srjax.data.readers.steps import read_table
 from srjax.data.readers.table import BadOption, NoRowsLeft, Table, as_text
 from srjax.data.readers.words import fold, listed, quoted
 
+_Histories = Mapping[str, History]
 
-def read_table_groups(
-    whole: Unfiltered, by: str, options: Options, name: str, credit: str | None
-) -> Groups:
+
+def read_table_groups(whole: Unfiltered, by: str, options: Options) -> Groups:
     """The history of each value that has any failure left to count."""
     columns = whole.table.find(by, "`by=`")
-    chosen = [c for c in options.conditions if c.wanted and _is_on(c, whole.table, columns)]
+    chosen = [c for c in options.conditions if c.wanted and whole.table.find(c.column) == columns]
     others = tuple(condition for condition in options.conditions if condition not in chosen)
     table = whole.table.copy()
     filters.apply_conditions(table, options.conditions)
@@ -33,7 +33,7 @@ def read_table_groups(
     for label, value in _labelled_values(table, columns, chosen).items():
         one = options.with_conditions(*others, Condition(by, value, wanted=True))
         try:
-            data = read_table(whole, one, name, credit)
+            data = read_table(whole, one)
         except NoRowsLeft:
             empty.append(label)
             continue
@@ -42,22 +42,20 @@ def read_table_groups(
         except DataError as error:
             fault = "{} That is in the group {group}."
             raise DataError.of("", fault, error.message, group=quoted(label)) from None
-        if not isinstance(data, FailureTimes | FailureCounts):
+        if not isinstance(data, History):
             fault = "`by=` is for histories of failures. For lifetimes, use `where=`."
             raise DataError.of("wrong-kind", fault)
         histories[label] = data
     if not histories:
-        read_table(whole, options, name, credit)  # It says why no row is left.
+        read_table(whole, options)  # It says why no row is left.
         raise DataError.of("no-rows-left", "`by=`: no group has any row left.")
     _check_common_end(histories, options)
-    notes = [*_notes_on_all(whole, options, name, credit, histories), *_notes(empty)]
+    notes = _common_notes(whole, options, histories)
+    if empty:
+        notes.append(f"No row is left in {counted(len(empty), 'group')}: {listed(empty)}.")
     doubts = tuple(dict.fromkeys([*table.doubts, *_doubts(histories)]))
-    source = Source(name, tuple(notes), doubts=doubts)
+    source = Source(whole.name, tuple(notes), doubts=doubts)
     return Groups(histories, table.header[columns[0]].strip() or f"column {by}", source)
-
-
-def _is_on(condition: Condition, table: Table, columns: Sequence[int]) -> bool:
-    return table.find(condition.column) == columns
 
 
 def _labelled_values(
@@ -90,23 +88,17 @@ def _labelled_values(
     return ordered | ({none: ""} if has_none else {})
 
 
-def _check_common_end(histories: Mapping[str, History], options: Options) -> None:
+def _check_common_end(histories: _Histories, options: Options) -> None:
     starts = {history.clock.start for history in histories.values()}
     if len(starts) > 1 and isinstance(given_moment(options, "end"), float):
         fault = "Each group's days count from its first report, so `end=` needs a date."
         raise DataError.of("bad-option", fault)
 
 
-def _notes_on_all(
-    whole: Unfiltered,
-    options: Options,
-    name: str,
-    credit: str | None,
-    histories: Mapping[str, History],
-) -> list[str]:
+def _common_notes(whole: Unfiltered, options: Options, histories: _Histories) -> list[str]:
     """How the rows of all groups together are read, if they make one history."""
     try:
-        together = read_table(whole, options, name, credit)
+        together = read_table(whole, options)
     except DataError:
         label, first = next(iter(histories.items()))
         return [f"The group {quoted(label)}: " + join(" ", first.source.notes)]
@@ -118,11 +110,7 @@ def _notes_on_all(
     return notes
 
 
-def _notes(empty: list[str]) -> list[str]:
-    return [f"No row is left in {counted(len(empty), 'group')}: {listed(empty)}."] if empty else []
-
-
-def _doubts(histories: Mapping[str, History]) -> list[Message]:
+def _doubts(histories: _Histories) -> list[Message]:
     """Each doubt once. One that is not about every group names those that it is about."""
     about: dict[Message, list[str]] = {}
     for label, history in histories.items():

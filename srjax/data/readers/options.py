@@ -44,10 +44,9 @@ class Options(SimpleNamespace):
         self.columns = _parse_columns(self.column)
         self.conditions = _parse_conditions(self.where)
         self.covariates: tuple[str, ...] = tuple(dict.fromkeys(_parse_columns(self.covariates)))
-        if self.decimal not in (None, ".", ","):
-            raise DataError.of(
-                "bad-option", "`decimal=` must be '.' or ','; got {value!r}.", value=self.decimal
-            )
+        if self.decimal not in (None, *OPTIONS["decimal"].choices):
+            fault = "`decimal=` must be '.' or ','; got {value!r}."
+            raise DataError.of("bad-option", fault, value=self.decimal)
         for name, value in given.items():
             if (known := OPTIONS[name].choices) and value not in (None, *known):
                 raise unknown_name(option(name), value, known)

@@ -5,7 +5,7 @@ from srjax.base.messages import join
 from srjax.data.clock import Clock
 from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations, Source
 from srjax.data.readers.cells.dates import read_dates
-from srjax.data.readers.cells.numbers import decimal_mark, rough_numbers
+from srjax.data.readers.cells.numbers import decimal_mark, numeric_values
 from srjax.data.readers.layouts.columns import Columns
 from srjax.data.readers.layouts.headers import unit_of
 from srjax.data.readers.layouts.matcher import Plan, match
@@ -15,7 +15,7 @@ from srjax.data.readers.rows import filters, other_rows, quiet_time
 from srjax.data.readers.rows.covariates import read_covariates
 from srjax.data.readers.rows.failure_rows import lifetime_bounds, quantities
 from srjax.data.readers.rows.group_values import likely_groupings
-from srjax.data.readers.rows.histories import Draft, draft_history
+from srjax.data.readers.rows.histories import RawHistory, read_history
 from srjax.data.readers.table import BadOption, Table, falls_throughout
 from srjax.data.readers.trackers.completeness import doubt_completeness
 from srjax.data.readers.trackers.triage import triage
@@ -25,65 +25,62 @@ _NUMBERINGS = ("number", "id", "period", "time", "spare period", "spare time")
 _DATES = (*DATES, *(f"spare {role}" for role in DATES))
 
 
-def read_table(
-    whole: quiet_time.Unfiltered, options: Options, name: str, credit: str | None
-) -> Observations:
+def read_table(whole: quiet_time.Unfiltered, options: Options) -> Observations:
     """Filter the rows, match a layout, leave out what is no failure, and read the rest."""
     table = whole.table.copy()
     columns = Columns(table, options)
     filters.apply_conditions(table, options.conditions)
     plan = match(table, columns, options)
     numeric = {use: c for use, c in plan.columns.items() if use not in ("date", "time of day")}
-    mark = options.decimal or decimal_mark(table, numeric)
-    table.remarks += ["decimal commas"] if mark == "," else []
+    table.decimal = options.decimal or decimal_mark(table, numeric)
+    table.remarks += ["decimal commas"] if table.decimal == "," else []
     if plan.row == "report" and not options.complete:
         doubt_completeness(table, columns)
 
     def source(extent: str, clock: Clock, start_is_assumed: bool = False) -> Source:
         notes = _notes(table, plan, extent)
-        if credit:
+        if whole.credit:
             how = notes if plan.row == "report" else ["Bundled times, " + extent + "."]
-            notes = (credit, *how)
+            notes = (whole.credit, *how)
         doubts = tuple(dict.fromkeys(table.doubts))
         groupings = tuple if options.conditions else likely_groupings(table, plan)
-        return Source(name, notes, clock, doubts, start_is_assumed, groupings)
+        return Source(whole.name, notes, clock, doubts, start_is_assumed, groupings)
 
-    def history(rows: Table) -> Draft:
-        _keep_observations(rows, columns, plan, mark, options)
+    def history(rows: Table) -> RawHistory:
+        rows.decimal = table.decimal
+        _keep_observations(rows, columns, plan, options)
         if not plan.columns.keys() & {"time", "end", "period", "date"}:
             _put_oldest_first(rows, columns, plan, options)
-        return draft_history(rows, plan, mark, options)
+        return read_history(rows, plan, options)
 
     if options.kind == "lifetimes" or plan.row == "lifetime":
         _check_sample(plan, options)
-        _keep_observations(table, columns, plan, mark, options)
-        quantity = quantities(table, plan.columns, mark)
-        lower, upper = lifetime_bounds(table, plan.columns, mark)
+        _keep_observations(table, columns, plan, options)
+        quantity = quantities(table, plan.columns)
+        lower, upper = lifetime_bounds(table, plan.columns)
         clock = Clock(unit=unit_of(table.header[next(iter(plan.columns.values()))]))
         about = source("as independent lifetimes", clock)
         return Lifetimes.from_intervals(lower, upper, quantity=quantity, source=about)
 
-    draft = history(table)
+    raw = history(table)
     if table.is_filtered and plan.row == "report":
         table.doubts += quiet_time.stray_dates(table, plan, whole, history)
     if table.is_filtered and options.end is None:
-        draft = quiet_time.extended(draft, table, plan, whole, history)
-    kind = "times" if draft.counts is None else "counts"
+        raw = quiet_time.extend(raw, table, plan, whole, history)
+    kind = "times" if raw.counts is None else "counts"
     if options.kind not in (None, kind):
         fault = "`kind=` is {kind}, but the data are failure {found}."
         raise BadOption.of("wrong-kind", fault, kind=options.kind, found=kind)
-    covariates = read_covariates(table, columns, plan, draft, options) if options.covariates else {}
-    if draft.counts is not None:
-        about = source(draft.extent, draft.clock)
-        return FailureCounts(draft.times, draft.counts, covariates=covariates, source=about)
-    start_is_assumed = draft.clock.start is not None and options.start is None
-    about = source(draft.extent, draft.clock, start_is_assumed)
-    return FailureTimes(draft.times, draft.end, source=about)
+    covariates = read_covariates(table, columns, plan, raw, options) if options.covariates else {}
+    if raw.counts is not None:
+        about = source(raw.extent, raw.clock)
+        return FailureCounts(raw.times, raw.counts, covariates=covariates, source=about)
+    start_is_assumed = raw.clock.start is not None and options.start is None
+    about = source(raw.extent, raw.clock, start_is_assumed)
+    return FailureTimes(raw.times, raw.end, source=about)
 
 
-def _keep_observations(
-    table: Table, columns: Columns, plan: Plan, mark: str, options: Options
-) -> None:
+def _keep_observations(table: Table, columns: Columns, plan: Plan, options: Options) -> None:
     if plan.row == "report":
         other_rows.drop_headings(table, columns, plan.columns["date"])
     if options.keep_all:
@@ -91,7 +88,7 @@ def _keep_observations(
     if plan.row == "report":
         triage(table, columns, plan.columns["date"])
     else:
-        other_rows.drop_unlabelled_total(table, plan.columns, mark)
+        other_rows.drop_unlabelled_total(table, plan.columns)
 
 
 def _check_sample(plan: Plan, options: Options) -> None:
@@ -122,7 +119,7 @@ def _put_oldest_first(table: Table, columns: Columns, plan: Plan, options: Optio
     unknown = columns.find("numbers:long numbering", but=used)
     for column in (numbered + columns.find(*_DATES) + unknown)[:1]:
         if column in numbered + unknown:
-            order = rough_numbers(table, column)
+            order = numeric_values(table, column)
         else:
             order = read_dates(table, column, options.date_order, None).seconds
         if not falls_throughout(order):

@@ -46,6 +46,7 @@ class Table:
     place: Callable[[int], str] = "row {}".format
     has_header: bool = True
     separator: str | None = None
+    decimal: str = "."
     remarks: list[str] = field(default_factory=list)
     doubts: list[Message] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)

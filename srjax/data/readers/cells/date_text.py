@@ -10,27 +10,11 @@ from srjax.data.readers.table import Cell
 from srjax.data.readers.words import fold, key
 
 _LANGUAGES = ("en", "fr", "es", "de", "de_AT", "pt")
-# Loading these takes a while, so they are tried only for a strange word between a day and a year.
+# Loading these takes a while, so they are tried only for an unknown word between a day and a year.
 _MORE_LANGUAGES = (
-    *(
-        "it",
-        "nl",
-        "ca",
-        "gl",
-        "ro",
-        "sv",
-        "da",
-        "nb",
-        "fi",
-        "is",
-        "et",
-        "lv",
-        "lt",
-        "pl",
-        "cs",
-        "sk",
-    ),
-    *("hr", "sl", "sr", "sr_Latn", "bg", "ru", "uk", "hu", "el", "tr", "id", "ms", "he", "zh"),
+    *("it", "nl", "ca", "gl", "ro", "sv", "da", "nb", "fi", "is", "et", "lv", "lt", "pl", "cs"),
+    *("sk", "hr", "sl", "sr", "sr_Latn", "bg", "ru", "uk", "hu", "el", "tr", "id", "ms", "he"),
+    "zh",
 )
 # Only abbreviations with one meaning: CST, IST and BST each name several zones.
 _ZONE_HOURS = {
@@ -60,7 +44,7 @@ class Day(NamedTuple):
     readings: dict[str, dt.date]
     days: int = 0
     """If it names a period, such as a month, that period's length. It reads as the first day."""
-    strange_month: str = ""
+    foreign_month: str = ""
     """A month's name in none of the usual languages."""
 
 
@@ -115,10 +99,10 @@ def parse_day(text: str, language: str | None = None) -> Day:
     if any(stray for _, _, stray in parts) or len(numbers) > 3 or len("".join(numbers)) < 3:
         return Day({})
     months = [_months()[name] for name in names if name in _months()]
-    strange = [name for name in names if name not in _months() and name not in _weekdays()]
-    if (strange or language) and len(names) == 1 and len(numbers) == 2:
+    unknown = [name for name in names if name not in _months() and name not in _weekdays()]
+    if (unknown or language) and len(names) == 1 and len(numbers) == 2:
         return _in_other_language(text, names[0], numbers, language)
-    if strange:
+    if unknown:
         return Day({})
     if months and len(numbers) < 3:
         return _with_month_name(str(months[-1]), numbers)  # "mar." may also be a leading Tuesday.
@@ -176,7 +160,7 @@ def _whole_months(year: str, month: str, months: int) -> Day:
 def _in_other_language(text: str, name: str, numbers: list[str], language: str | None) -> Day:
     meanings = month_languages(name) if _WORD_BETWEEN.search(text) else {}
     month = meanings.get(language) if language else next(iter(meanings.values()), None)
-    return _with_month_name(str(month), numbers)._replace(strange_month=name) if month else Day({})
+    return _with_month_name(str(month), numbers)._replace(foreign_month=name) if month else Day({})
 
 
 def _with_month_name(month: str, numbers: list[str]) -> Day:

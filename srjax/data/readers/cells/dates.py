@@ -140,9 +140,9 @@ def _written_moment(text: str, name: str, order: str | None) -> dt.date:
 
 
 def _language(table: Table, column: int, texts: Iterable[str]) -> str | None:
-    """The language of months with strange names: listopad is November in Czech, not in Croatian."""
+    """The language of months with unknown names: listopad is November in Czech, not in Croatian."""
     days = {text: parse_day(text) for text in texts}
-    names = {day.strange_month for day in days.values()} - {""}
+    names = {day.foreign_month for day in days.values()} - {""}
     if not names:
         return None
     readable = [text for text, day in days.items() if day.readings]

@@ -41,10 +41,10 @@ def holds_numbers(table: Table, column: int) -> bool:
     return 2 * sum(map(is_number, sample)) > len(sample)
 
 
-def read_numbers(table: Table, column: int, mark: str, open_end: float | None = None) -> Floats:
+def read_numbers(table: Table, column: int, open_end: float | None = None) -> Floats:
     """A column of finite numbers. With `open_end`, a blank or that infinity stands for it."""
     cells = table.cells(column)
-    values = to_numbers(cells, mark)
+    values = to_numbers(cells, table.decimal)
     good = np.isfinite(values)
     if open_end is not None:
         for row in np.flatnonzero(~good):
@@ -54,15 +54,15 @@ def read_numbers(table: Table, column: int, mark: str, open_end: float | None = 
     return values
 
 
-def read_whole_numbers(table: Table, column: int, mark: str) -> Floats:
+def read_whole_numbers(table: Table, column: int) -> Floats:
     """A column of counts."""
-    values = read_numbers(table, column, mark)
+    values = read_numbers(table, column)
     is_count = (values >= 0) & (values <= 1e12) & (values == np.floor(values))
     table.require(is_count, column, "is not a count: a whole number from 0 up.")
     return values
 
 
-def rough_numbers(table: Table, column: int) -> Floats:
+def numeric_values(table: Table, column: int) -> Floats:
     """A column's numbers alone, for a look at their order before the decimal mark is known."""
     cells = table.cells(column)
     values = to_numbers(cells, ".")

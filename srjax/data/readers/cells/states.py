@@ -31,11 +31,11 @@ def state_of(cell: Cell) -> int | None:
     return _STATES.get(key(as_text(cell)))
 
 
-def read_states(table: Table, column: int, mark: str, one_is_failure: bool = True) -> Ints:
+def read_states(table: Table, column: int, one_is_failure: bool = True) -> Ints:
     """Each row's state, from a column of 0 and 1, of yes and no, or of the states' names."""
 
     def meaning(cell: Cell) -> int | None:
-        flag = _FLAGS.get(key(as_text(cell)), to_number(cell, mark))
+        flag = _FLAGS.get(key(as_text(cell)), to_number(cell, table.decimal))
         return int((flag == 1) == one_is_failure) if flag in (0, 1) else state_of(cell)
 
     cells = table.cells(column)

@@ -60,8 +60,8 @@ def _decode_legacy(raw: bytes, as_utf8: str) -> tuple[str, str]:
     valid_text = _STRAY_BYTE.sub("", as_utf8)
     strays = len(as_utf8) - len(valid_text)
     if len(valid_text) - len(valid_text.encode("ascii", "ignore")) >= 2 * strays:
-        mended = _STRAY_BYTE.sub(lambda match: chr(ord(match[0]) - 0xDC00), as_utf8)
-        return mended, "UTF-8 with stray bytes"
+        repaired = _STRAY_BYTE.sub(lambda match: chr(ord(match[0]) - 0xDC00), as_utf8)
+        return repaired, "UTF-8 with stray bytes"
     encoding = _code_page(b"\n".join(_foreign_lines(raw)))
     return raw.decode(encoding, "replace"), encoding
 

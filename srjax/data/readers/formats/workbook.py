@@ -58,7 +58,7 @@ def read_workbook(raw: bytes, options: Options) -> Table:
     table.remarks.append(f"sheet {quoted(sheet)}")
     for column in range(len(table.header)):
         if any(isinstance(cell, _Hours) for cell in table.sample(column)):
-            _settle_durations(table, column)
+            _resolve_durations(table, column)
     return table
 
 
@@ -122,7 +122,7 @@ def _has_data(book: _Book, sheet: str) -> bool:
     return any(above & below for above, below in pairwise(values))
 
 
-def _settle_durations(table: Table, column: int) -> None:
+def _resolve_durations(table: Table, column: int) -> None:
     """Give durations in the unit that the header names, or in hours. Or as times of day."""
     name, cells = table.header[column], table.columns[column]
     longest = max(cell for cell in cells if isinstance(cell, _Hours))

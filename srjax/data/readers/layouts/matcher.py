@@ -8,11 +8,7 @@ from srjax.base.messages import Message
 from srjax.data.readers.layouts import headers
 from srjax.data.readers.layouts.catalogue import GUESSED, NAMED, REFUSE, Layout, Part
 from srjax.data.readers.layouts.columns import Columns
-from srjax.data.readers.layouts.suspicions import (
-    DOUBTFUL_USES,
-    SUSPICIONS,
-    TRIAGE_SUSPICIONS,
-)
+from srjax.data.readers.layouts.unused import DOUBTFUL_USES, RULES, TRIAGE_RULES
 from srjax.data.readers.options import Options
 from srjax.data.readers.table import Table
 
@@ -47,9 +43,8 @@ def match(table: Table, columns: Columns, options: Options) -> Plan:
             uses["clock"] = table.find(options.clock, "`clock=`")[0]
         name = "intervals" if layout.name == "times" and "time" not in uses else layout.name
         chosen = columns.any(["closing date", "chosen date"])
-        plan = Plan(
-            name, uses, _row(name, options), columns.any(["closing date"]) if chosen else None
-        )
+        dates_close = columns.any(["closing date"]) if chosen else None
+        plan = Plan(name, uses, _row(name, options), dates_close)
         table.doubts += _doubts(table, columns, plan, options)
         return plan
     roles = " and ".join(f"{next(iter(part.values()))}=NAME" for part in named[-1].needs)
@@ -105,13 +100,13 @@ def _doubts(table: Table, columns: Columns, plan: Plan, options: Options) -> Ite
             yield Message(*use, column=table.name(column))
     settled = set(plan.columns.values())
     settled |= {c for condition in options.conditions for c in table.find(condition.column)}
-    for suspicion in SUSPICIONS + (() if options.keep_all else TRIAGE_SUSPICIONS):
-        if plan.row not in suspicion.rows or plan.columns.keys() & set(suspicion.unless_used):
+    for rule in RULES + (() if options.keep_all else TRIAGE_RULES):
+        if plan.row not in rule.rows or plan.columns.keys() & set(rule.unless_used):
             continue
-        if columns.any(suspicion.unless):
+        if columns.any(rule.unless):
             continue
-        suspects = columns.find(*suspicion.patterns, but=settled)
-        if suspects and (not suspicion.beside or columns.any(suspicion.beside)):
+        suspects = columns.find(*rule.patterns, but=settled)
+        if suspects and (not rule.beside or columns.any(rule.beside)):
             settled |= set(suspects)
-            doubt = suspicion.message + " Otherwise give `column=ignore=NAME`."
-            yield Message(suspicion.code, doubt, columns=table.names(suspects))
+            doubt = rule.message + " Otherwise give `column=ignore=NAME`."
+            yield Message(rule.code, doubt, columns=table.names(suspects))

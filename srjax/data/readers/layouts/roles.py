@@ -3,7 +3,7 @@
 import numpy as np
 
 from srjax.data.readers.cells.dates import holds_dates, holds_serial_dates, holds_times_of_day
-from srjax.data.readers.cells.numbers import holds_numbers, is_number, rough_numbers
+from srjax.data.readers.cells.numbers import holds_numbers, is_number, numeric_values
 from srjax.data.readers.cells.states import FAILED, WORKING, state_of
 from srjax.data.readers.layouts import headers
 from srjax.data.readers.table import Table
@@ -24,7 +24,7 @@ def guess_roles(table: Table) -> list[str]:
     roles = [_guess(table, column) for column in range(len(table.header))]
     for column, name in enumerate(table.header):
         if roles[column] == "cumulative" and len(words(name)) == 1 and key(name) != "cfc":
-            _settle_cumulative(table, roles, column)
+            _resolve_cumulative(table, roles, column)
     return roles
 
 
@@ -60,7 +60,7 @@ def _guess(table: Table, column: int) -> str:
 
 
 def _states(table: Table, column: int, is_named: bool) -> str | None:
-    """A column of nothing but states gives them. Under a strange name, initials may be chance."""
+    """A column of nothing but states gives them. Under an unknown name, initials may be chance."""
     if None in map(state_of, table.sample(column)):
         return None
     cells = set(table.cells(column))
@@ -70,11 +70,11 @@ def _states(table: Table, column: int, is_named: bool) -> str | None:
     return "event" if is_named or any(len(str(cell).strip()) > 2 for cell in cells) else "initials"
 
 
-def _settle_cumulative(table: Table, roles: list[str], column: int) -> None:
+def _resolve_cumulative(table: Table, roles: list[str], column: int) -> None:
     """A column named just "cumulative" may sum gaps into times, or counts into a running total."""
-    totals = rough_numbers(table, column)
+    totals = numeric_values(table, column)
     for gaps in (other for other, role in enumerate(roles) if role in ("interval", "time")):
-        sums = np.cumsum(rough_numbers(table, gaps))
+        sums = np.cumsum(numeric_values(table, gaps))
         sums_it = sums.size == totals.size > 1 and np.allclose(sums, totals)
         if "count" not in roles and (sums_it or "between" in words(table.header[gaps])):
             roles[gaps], roles[column] = "interval", "time"

@@ -7,7 +7,7 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.data.readers.cells import terms
-from srjax.data.readers.cells.numbers import holds_numbers, rough_numbers
+from srjax.data.readers.cells.numbers import holds_numbers, numeric_values
 from srjax.data.readers.cells.states import WORKING, state_of
 from srjax.data.readers.table import Table, as_text
 
@@ -17,7 +17,7 @@ _Shape = Callable[[Table, int], bool]
 
 def _of_numbers(test: Callable[[Floats], object]) -> _Shape:
     def fits(table: Table, column: int) -> bool:
-        values = rough_numbers(table, column) if holds_numbers(table, column) else np.empty(0)
+        values = numeric_values(table, column) if holds_numbers(table, column) else np.empty(0)
         return bool(values.size and test(values))
 
     return fits
@@ -52,7 +52,7 @@ def _could_count(x: Floats) -> bool:
     return _is_whole(x) and bool((x != 1).any()) and not _is_numbering(x)
 
 
-def _slips(x: Floats) -> int:
+def _inversions(x: Floats) -> int:
     return int(min((np.diff(x) < 0).sum(), (np.diff(x) > 0).sum()))
 
 
@@ -77,8 +77,8 @@ SHAPES: dict[str, _Shape] = {
     "ordered": _of_numbers(_is_ordered),
     "long and ordered": _of_numbers(lambda x: x.size > 3 and _is_ordered(x)),
     # One slip in a column of times must not turn them into gaps.
-    "nearly sorted": _of_numbers(lambda x: x.min() >= 0 and _slips(x) <= (x.size - 1) // 8),
-    "up and down": _of_numbers(_slips),
+    "nearly sorted": _of_numbers(lambda x: x.min() >= 0 and _inversions(x) <= (x.size - 1) // 8),
+    "up and down": _of_numbers(_inversions),
     "evenly spaced": _of_numbers(lambda x: x.size > 2 and np.ptp(np.diff(x)) == 0),
     "varied": _of_texts(lambda texts, rows: len(texts) > 1),
     "repeats": _of_texts(lambda texts, rows: len(texts) < rows),

@@ -17,16 +17,16 @@ TOTAL_FALLS = "is below the row before it, but a running total cannot fall."
 _NUMBERED_LABEL = re.compile(r"(\D*)(\d{1,9})(\D*)")
 
 
-def read_counts(table: Table, columns: dict[str, int], mark: str) -> Floats:
+def read_counts(table: Table, columns: dict[str, int]) -> Floats:
     """Each row's failures, from counts, their running total, or both if they agree."""
-    counts = read_whole_numbers(table, columns["count"], mark) if "count" in columns else None
+    counts = read_whole_numbers(table, columns["count"]) if "count" in columns else None
     if "cumulative" not in columns:
         if counts is None:
             return np.zeros(len(table))
         _doubt_running_total(table, columns["count"], counts)
         return counts
     column = columns["cumulative"]
-    implied = np.diff(read_whole_numbers(table, column, mark), prepend=0.0)
+    implied = np.diff(read_whole_numbers(table, column), prepend=0.0)
     table.require(implied >= 0, column, TOTAL_FALLS)
     if counts is not None and (counts != implied).any():
         row = int(np.argmax(counts != implied))
@@ -35,10 +35,10 @@ def read_counts(table: Table, columns: dict[str, int], mark: str) -> Floats:
     return implied
 
 
-def period_ends(table: Table, columns: dict[str, int], mark: str) -> Floats:
+def period_ends(table: Table, columns: dict[str, int]) -> Floats:
     """The end of each row's period. Rows that come newest first are turned round."""
     if "width" in columns:
-        widths = read_lengths(table, columns["width"], mark)
+        widths = read_lengths(table, columns["width"])
         is_rsrat = table.header[columns["width"]].lower() == "time" and "indicator" not in columns
         if is_rsrat and widths.size > 3 and (np.diff(widths) > 0).all():
             table.doubt(
@@ -54,7 +54,7 @@ def period_ends(table: Table, columns: dict[str, int], mark: str) -> Floats:
     if "period" in columns and not holds_numbers(table, column):
         ends = _label_numbers(table, column)
     else:
-        ends = read_lengths(table, column, mark)
+        ends = read_lengths(table, column)
     if falls_throughout(ends):
         table.reverse()
         ends = ends[::-1]
@@ -85,9 +85,9 @@ def numbering_origin(table: Table, column: int, ends: Floats, counts: Floats) ->
     return origin
 
 
-def stated_origin(table: Table, column: int, ends: Floats, mark: str) -> float:
+def stated_origin(table: Table, column: int, ends: Floats) -> float:
     """The first period's start, once the others are seen to follow on without a break."""
-    starts = read_lengths(table, column, mark)
+    starts = read_lengths(table, column)
     # Days 1 to 7 and 8 to 14 follow on as well as 0 to 7 and 7 to 14 do.
     inclusive = float(starts.size > 1 and starts[1] == ends[0] + 1)
     follows = np.append(True, np.isclose(starts[1:] - inclusive, ends[:-1]))
@@ -95,9 +95,9 @@ def stated_origin(table: Table, column: int, ends: Floats, mark: str) -> float:
     return float(starts[0] - inclusive)
 
 
-def indicated_failures(table: Table, column: int, mark: str) -> Floats:
+def indicated_failures(table: Table, column: int) -> Floats:
     """Rsrat's `indicator`: 1 where a failure came at the very end of the row's period."""
-    return np.asarray(read_states(table, column, mark) == FAILED, dtype=float)
+    return np.asarray(read_states(table, column) == FAILED, dtype=float)
 
 
 def merge_empty_periods(table: Table, ends: Floats, counts: Floats) -> tuple[Floats, Floats]:

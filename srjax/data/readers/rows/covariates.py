@@ -10,17 +10,17 @@ from srjax.data.readers.cells.numbers import decimal_mark, holds_numbers, to_num
 from srjax.data.readers.layouts.columns import Columns
 from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
-from srjax.data.readers.rows.histories import Draft
+from srjax.data.readers.rows.histories import RawHistory
 from srjax.data.readers.table import Table
 
 _NEVER_EFFORT = ("id", "number", "cumulative", "total", "sums", "chosen ignore")
 
 
 def read_covariates(
-    table: Table, columns: Columns, plan: Plan, draft: Draft, options: Options
+    table: Table, columns: Columns, plan: Plan, raw: RawHistory, options: Options
 ) -> dict[str, Floats]:
     """Each covariate's value in each period. Every period needs exactly one row."""
-    if draft.row_ends is None:
+    if raw.row_ends is None:
         raise DataError(
             "Covariates need a table with a row for each period, which holds its count of "
             f"failures. This one was read as {plan.layout}."
@@ -29,14 +29,14 @@ def read_covariates(
     if any(plan.columns.get(use) in chosen.values() for use in ("count", "cumulative")):
         raise DataError("The counts of failures cannot also be a covariate.")
     values = read_covariate_cells(table, chosen, options.decimal)
-    inside = (draft.row_ends > 0) & (draft.row_ends <= draft.times[-1] * (1 + 1e-12))
-    periods = np.searchsorted(draft.times * (1 + 1e-12), draft.row_ends[inside])
-    rows = np.bincount(periods, minlength=draft.times.size)
+    inside = (raw.row_ends > 0) & (raw.row_ends <= raw.times[-1] * (1 + 1e-12))
+    periods = np.searchsorted(raw.times * (1 + 1e-12), raw.row_ends[inside])
+    rows = np.bincount(periods, minlength=raw.times.size)
     if (rows != 1).any():
         first = int(np.argmax(rows != 1))
         fault = "several rows" if rows[first] else "no row, which leaves a gap in the covariates"
         raise DataError(
-            f"The period that ends {draft.clock.when(draft.times[first])} has {fault}. Give each "
+            f"The period that ends {raw.clock.when(raw.times[first])} has {fault}. Give each "
             "period one row."
         )
     table.remarks.append(f"covariates {', '.join(chosen)}")

@@ -19,14 +19,14 @@ _FIRST_SUNDAY = 3
 
 
 def dated_periods(
-    table: Table, plan: Plan, dates: Dates, mark: str, options: Options
+    table: Table, plan: Plan, dates: Dates, options: Options
 ) -> tuple[Floats, Floats, Clock, Floats]:
     """The ends and counts of dated periods, the clock, and each row's end."""
     columns = plan.columns
     order = np.argsort(dates.seconds, kind="stable")
     table.kept = table.kept[order]
     days, period_of = np.unique(dates.seconds[order] // DAY, return_inverse=True)
-    counts = np.asarray(np.bincount(period_of, read_counts(table, columns, mark)), dtype=float)
+    counts = np.asarray(np.bincount(period_of, read_counts(table, columns)), dtype=float)
     if days.size < len(table):
         table.remarks.append("rows of one day are added up")
     if dates.period_ends is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srjax.base.arrays import Bools, Floats, Ints
+from srjax.base.arrays import Floats, Ints
 from srjax.base.errors import DataError
 from srjax.base.messages import Message
 from srjax.data.observations import AS_LIFETIMES
@@ -20,31 +20,32 @@ from srjax.data.readers.table import Table, falls_throughout
 _AS_LIFETIMES = "If these are independent lifetimes, " + AS_LIFETIMES
 
 
-def failure_times(table: Table, columns: dict[str, int], mark: str) -> tuple[Floats, float | None]:
+def failure_times(table: Table, columns: dict[str, int]) -> tuple[Floats, float | None]:
     """The failure times, and the end of observation if a last row gives it."""
     if "time" in columns:
-        times = _cumulative_times(table, columns, mark)
+        times = _cumulative_times(table, columns)
     else:
-        times = _summed_gaps(table, columns["interval"], mark)
-    states = _states(table, columns, mark)
+        times = _summed_gaps(table, columns["interval"])
+    states = _states(table, columns)
     is_allowed = states == FAILED
     is_allowed[-1] |= states[-1] == WORKING
     fault = "marks a censored row, but only the last may end a history. " + _AS_LIFETIMES
     table.require(is_allowed, columns.get("event", columns.get("censored", 0)), fault)
-    failures = repeated(times, states == FAILED, quantities(table, columns, mark))
+    failed, quantity = states == FAILED, quantities(table, columns)
+    failures = repeated(times[failed], None if quantity is None else quantity[failed])
     return failures, None if failures.size and failures[-1] == times[-1] else float(times[-1])
 
 
-def lifetime_bounds(table: Table, columns: dict[str, int], mark: str) -> tuple[Floats, Floats]:
+def lifetime_bounds(table: Table, columns: dict[str, int]) -> tuple[Floats, Floats]:
     """The lower and upper bound of each lifetime, which are equal where it was observed."""
-    states, flags = _states(table, columns, mark), columns.get("event", 0)
+    states, flags = _states(table, columns), columns.get("event", 0)
     if "lower" in columns:
-        lower = read_numbers(table, columns["lower"], mark, open_end=-np.inf)
-        upper = read_numbers(table, columns["upper"], mark, open_end=np.inf)
+        lower = read_numbers(table, columns["lower"], open_end=-np.inf)
+        upper = read_numbers(table, columns["upper"], open_end=np.inf)
         table.require(lower <= upper, columns["lower"], "is above its upper bound.")
         table.require(np.isfinite(lower) | np.isfinite(upper), columns["upper"], "bounds nothing.")
     else:
-        lower = upper = read_numbers(table, columns.get("time", columns.get("interval", 0)), mark)
+        lower = upper = read_numbers(table, columns.get("time", columns.get("interval", 0)))
         fault = Message("", "needs two bounds. Name them with `column=lower=NAME and upper=NAME`.")
         table.require(states != FAILED_BETWEEN, flags, fault)
     last_seen = np.where(np.isfinite(upper), upper, lower)
@@ -56,43 +57,42 @@ def lifetime_bounds(table: Table, columns: dict[str, int], mark: str) -> tuple[F
             "bounds tell all, or write the states as F and S.",
         )
         table.require((states != WORKING) | ~(lower < upper) | np.isinf(upper), flags, fault)
-    lower = np.select([states == WORKING, states == FAILED_BEFORE], [last_seen, -np.inf], lower)
-    return lower, np.select(
-        [states == WORKING, states == FAILED_BEFORE], [np.inf, last_seen], upper
-    )
+    one_sided = [states == WORKING, states == FAILED_BEFORE]
+    lower = np.select(one_sided, [last_seen, -np.inf], lower)
+    return lower, np.select(one_sided, [np.inf, last_seen], upper)
 
 
-def quantities(table: Table, columns: dict[str, int], mark: str) -> Floats | None:
+def quantities(table: Table, columns: dict[str, int]) -> Floats | None:
     """How many units or failures each row stands for, if a column says."""
-    return read_whole_numbers(table, columns["quantity"], mark) if "quantity" in columns else None
+    return read_whole_numbers(table, columns["quantity"]) if "quantity" in columns else None
 
 
-def repeated(times: Floats, failed: Bools, quantity: Floats | None) -> Floats:
+def repeated(times: Floats, quantity: Floats | None) -> Floats:
     """The time of each single failure."""
     if quantity is None:
-        return times[failed]
-    limits.check_size(int(quantity[failed].sum()), limits.ROWS, "failures")
-    return np.repeat(times[failed], quantity[failed].astype(np.int64))
+        return times
+    limits.check_size(int(quantity.sum()), limits.ROWS, "failures")
+    return np.repeat(times, quantity.astype(np.int64))
 
 
-def _states(table: Table, columns: dict[str, int], mark: str) -> Ints:
+def _states(table: Table, columns: dict[str, int]) -> Ints:
     for use in ("event", "censored"):
         if use in columns:
-            return read_states(table, columns[use], mark, one_is_failure=use == "event")
+            return read_states(table, columns[use], one_is_failure=use == "event")
     return np.full(len(table), FAILED)
 
 
-def read_lengths(table: Table, column: int, mark: str) -> Floats:
+def read_lengths(table: Table, column: int) -> Floats:
     """A column of times or lengths of time, small enough to be summed."""
-    values = read_numbers(table, column, mark)
+    values = read_numbers(table, column)
     table.require(values >= 0, column, "is negative, which a time or a gap cannot be.")
     table.require(values < 1e300, column, "is too large.")
     return values
 
 
-def _cumulative_times(table: Table, columns: dict[str, int], mark: str) -> Floats:
+def _cumulative_times(table: Table, columns: dict[str, int]) -> Floats:
     column = columns["time"]
-    times = read_lengths(table, column, mark)
+    times = read_lengths(table, column)
     if times.size > 2 and falls_throughout(times):
         table.reverse()
         times = times[::-1]
@@ -100,21 +100,21 @@ def _cumulative_times(table: Table, columns: dict[str, int], mark: str) -> Float
     fault = Message("out-of-order", "is before the failure above it. " + advice, _AS_LIFETIMES)
     table.require(np.diff(times, prepend=0.0) >= 0, column, fault)
     if "interval" in columns and not table.is_filtered:
-        _check_gaps(table, columns, times, read_lengths(table, columns["interval"], mark))
+        _check_gaps(table, columns, times, read_lengths(table, columns["interval"]))
     return times
 
 
-def _summed_gaps(table: Table, column: int, mark: str) -> Floats:
+def _summed_gaps(table: Table, column: int) -> Floats:
     kept = table.kept
     step = 1 if kept[-1] >= kept[0] else -1
     if abs(kept[-1] - kept[0]) + 1 == kept.size:
-        return np.cumsum(read_lengths(table, column, mark))
+        return np.cumsum(read_lengths(table, column))
     # Rows picked from among others: the time up to the failures in between has still passed.
     if "totals" in table.left_out or "footnote" in table.left_out:
         fault = "To pick among gaps with `where=`, first remove the totals and footnotes."
         raise DataError.of("bad-option", fault)
     table.kept = np.arange(len(table.row_numbers))[::step]
-    times = np.cumsum(read_lengths(table, column, mark))[::step]
+    times = np.cumsum(read_lengths(table, column))[::step]
     table.kept = kept
     table.remarks.append("the gaps of rows left out still count as time")
     return times[kept]

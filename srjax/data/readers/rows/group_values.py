@@ -33,7 +33,7 @@ def likely_groupings(table: Table, plan: Plan) -> Callable[[], tuple[str, ...]]:
     """
     unused = [name for i, name in enumerate(table.header) if i not in plan.columns.values()]
     found = [name for kind in _WORTH_SPLITTING for name in unused if says(name, kind)]
-    # A report belongs to the version that it affects, not to the one that mends it.
+    # A report belongs to the version that it affects, not to the one that fixes it.
     found.sort(key=lambda name: not {"fix", "fixed", "target"}.isdisjoint(words(name)))
     return partial(_varied, {name: [*map(table.cells, table.find(name))] for name in found})
 

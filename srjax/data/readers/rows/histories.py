@@ -9,7 +9,7 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.base.messages import Message
 from srjax.data.clock import Clock
-from srjax.data.readers.cells.dates import given_moment, read_dates
+from srjax.data.readers.cells.dates import DAY, given_moment, read_dates
 from srjax.data.readers.layouts import headers
 from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
@@ -22,7 +22,7 @@ _AXES = ("time", "interval", "end", "period", "width")
 
 
 @dataclass(frozen=True)
-class Draft:
+class RawHistory:
     """A history's numbers: failure times or, with `counts`, the ends of periods."""
 
     times: Floats
@@ -49,67 +49,68 @@ class Draft:
         return f"{since}observed up to {self.clock.label(self.last)} (" + self.why + ")"
 
 
-def draft_history(table: Table, plan: Plan, mark: str, options: Options) -> Draft:
+def read_history(table: Table, plan: Plan, options: Options) -> RawHistory:
     """Read the history that a plan describes."""
-    draft = _draft(table, plan, mark, options)
+    raw = _read(table, plan, options)
     if options.end is not None:
-        return replace(draft, why=Message("", "from `end=`"))
-    if draft.counts is None and draft.end is None:
-        return replace(draft, why=Message("", "the last failure; give `end=` if testing went on"))
-    return draft
+        return replace(raw, why=Message("", "from `end=`"))
+    if raw.counts is None and raw.end is None:
+        return replace(raw, why=Message("", "the last failure; give `end=` if testing went on"))
+    return raw
 
 
-def _draft(table: Table, plan: Plan, mark: str, options: Options) -> Draft:
+def _read(table: Table, plan: Plan, options: Options) -> RawHistory:
     columns = plan.columns
     if "clock" in columns:
-        draft = _on_effort_clock(table, plan, mark, options)
-        return _within_window(table, draft, options, 0.0)
+        return _within_window(table, _on_effort_clock(table, plan, options), options, 0.0)
     if "date" in columns:
-        return _dated(table, plan, mark, options)
+        return _dated(table, plan, options)
     axis = next((table.header[columns[role]] for role in _AXES if role in columns), "")
     clock, origin = Clock(unit=headers.unit_of(axis)), 0.0
     if plan.row != "period":
-        times, end = failure_times(table, columns, mark)
-        return _within_window(table, Draft(times, None, end, clock), options, origin)
-    ends = count_rows.period_ends(table, columns, mark)
-    counts = count_rows.read_counts(table, columns, mark)
+        times, end = failure_times(table, columns)
+        return _within_window(table, RawHistory(times, None, end, clock), options, origin)
+    ends = count_rows.period_ends(table, columns)
+    counts = count_rows.read_counts(table, columns)
     if "indicator" in columns:
-        at_end = count_rows.indicated_failures(table, columns["indicator"], mark)
+        at_end = count_rows.indicated_failures(table, columns["indicator"])
         if at_end.any() and not counts.any():
-            draft = Draft(ends[at_end == 1], None, None if at_end[-1] else float(ends[-1]), clock)
-            return _within_window(table, draft, options, origin)
+            raw = RawHistory(
+                ends[at_end == 1], None, None if at_end[-1] else float(ends[-1]), clock
+            )
+            return _within_window(table, raw, options, origin)
         counts = counts + at_end
     if "period" in columns and not isinstance(given_moment(options, "start"), float):
         origin = count_rows.numbering_origin(table, columns["period"], ends, counts)
     elif "start" in columns:
-        origin = count_rows.stated_origin(table, columns["start"], ends, mark)
+        origin = count_rows.stated_origin(table, columns["start"], ends)
     elif "end" in columns and ends[0] == 0 and counts[0] and options.start is None:
         advice = Message("", "If periods are numbered from 0, give `start=-1`.")
         fault = "ends a period with failures where time starts. " + advice
         raise table.error(0, columns["end"], fault)
-    return _within_window(table, Draft(ends, counts, None, clock), options, origin)
+    return _within_window(table, RawHistory(ends, counts, None, clock), options, origin)
 
 
-def _dated(table: Table, plan: Plan, mark: str, options: Options) -> Draft:
+def _dated(table: Table, plan: Plan, options: Options) -> RawHistory:
     columns = plan.columns
     dates = read_dates(table, columns["date"], options.date_order, columns.get("time of day"))
     if plan.row == "period":
-        ends, counts, clock, row_ends = dated_periods(table, plan, dates, mark, options)
-        return Draft(ends, counts, None, clock, row_ends=row_ends)
+        ends, counts, clock, row_ends = dated_periods(table, plan, dates, options)
+        return RawHistory(ends, counts, None, clock, row_ends=row_ends)
     if options.kind == "counts" and dates.has_times:
-        dates = dates._replace(seconds=dates.seconds // 86_400 * 86_400, has_times=False)
+        dates = dates._replace(seconds=dates.seconds // DAY * DAY, has_times=False)
     times, end, clock = dated_rows.report_times(table, columns["date"], dates, options)
-    last, quantity = float(times.max()), quantities(table, columns, mark)
-    times = np.sort(repeated(times, np.ones(times.size, dtype=bool), quantity))
+    last, quantity = float(times.max()), quantities(table, columns)
+    times = np.sort(repeated(times, quantity))
     if end is None and last not in times:
         end = last
     if dates.has_times:
-        return Draft(times, None, end, clock)
+        return RawHistory(times, None, end, clock)
     table.remarks.append("counted by day")
-    return Draft(*dated_rows.daily_counts(times, end, clock), end, clock)
+    return RawHistory(*dated_rows.daily_counts(times, end, clock), end, clock)
 
 
-def _on_effort_clock(table: Table, plan: Plan, mark: str, options: Options) -> Draft:
+def _on_effort_clock(table: Table, plan: Plan, options: Options) -> RawHistory:
     columns = dict(plan.columns)
     column = columns.pop("clock")
     name = table.header[column]
@@ -118,31 +119,29 @@ def _on_effort_clock(table: Table, plan: Plan, mark: str, options: Options) -> D
         dates = read_dates(table, columns["date"], options.date_order, columns.get("time of day"))
         table.kept = table.kept[np.argsort(dates.seconds, kind="stable")]
     elif columns.keys() & {"end", "period"} and column not in columns.values():
-        count_rows.period_ends(table, columns, mark)  # for the order of the rows
-    effort = read_lengths(table, column, mark)
+        count_rows.period_ends(table, columns)  # for the order of the rows
+    effort = read_lengths(table, column)
     if plan.row != "period":
-        effort = np.sort(effort) if plan.layout == "dates" and not dates.has_times else effort
-        advice = "If it is the effort since the failure before, give `column=interval=NAME`."
-        fault = Message(
-            "out-of-order", "is less than the effort at the failure before it. " + advice
-        )
         if plan.layout == "dates":
+            effort = effort if dates.has_times else np.sort(effort)
+            fault = Message(
+                "out-of-order",
+                "is less than the effort at the failure before it. If it is the effort since the "
+                "failure before, give `column=interval=NAME`.",
+            )
             table.require(np.diff(effort, prepend=0.0) >= 0, column, fault)
-            every = np.ones(effort.size, dtype=bool)
-            return Draft(repeated(effort, every, quantities(table, columns, mark)), clock=clock)
-        flags = {
-            role: i for role, i in columns.items() if role in ("event", "censored", "quantity")
-        }
-        times, end = failure_times(table, {"time": column, **flags}, mark)
-        return Draft(times, None, end, clock)
-    counts = count_rows.read_counts(table, columns, mark)
+            return RawHistory(repeated(effort, quantities(table, columns)), clock=clock)
+        flags = {use: i for use, i in columns.items() if use in ("event", "censored", "quantity")}
+        times, end = failure_times(table, {"time": column, **flags})
+        return RawHistory(times, None, end, clock)
+    counts = count_rows.read_counts(table, columns)
     if "indicator" in columns:
-        counts = counts + count_rows.indicated_failures(table, columns["indicator"], mark)
+        counts = counts + count_rows.indicated_failures(table, columns["indicator"])
     if _is_running_total(table, column, effort, columns):
         table.require(np.diff(effort, prepend=0.0) >= 0, column, count_rows.TOTAL_FALLS)
         table.remarks.append("the clock is a running total")
-        return Draft(effort, counts, None, clock)
-    return Draft(np.cumsum(effort), counts, None, clock)
+        return RawHistory(effort, counts, None, clock)
+    return RawHistory(np.cumsum(effort), counts, None, clock)
 
 
 def _is_running_total(table: Table, column: int, effort: Floats, columns: dict[str, int]) -> bool:
@@ -161,9 +160,9 @@ def _is_running_total(table: Table, column: int, effort: Floats, columns: dict[s
     )
 
 
-def _within_window(table: Table, draft: Draft, options: Options, origin: float) -> Draft:
+def _within_window(table: Table, raw: RawHistory, options: Options, origin: float) -> RawHistory:
     """Apply `start` and `end` to a history of plain numbers."""
-    start, clock = given_moment(options, "start"), draft.clock
+    start, clock = given_moment(options, "start"), raw.clock
     if isinstance(start, dt.date):
         if clock.unit not in (None, "days"):
             fault = "`start=` can be a date only if time is in days, not {unit}."
@@ -173,10 +172,10 @@ def _within_window(table: Table, draft: Draft, options: Options, origin: float) 
         origin = start
     if origin:
         table.remarks.append(f"time is counted from {origin:g}")
-    end = None if draft.end is None else draft.end - origin
+    end = None if raw.end is None else raw.end - origin
     if (when := given_moment(options, "end")) is not None:
         end = when - origin if isinstance(when, float) else clock.time(when)
-    times, counts = draft.times - origin, draft.counts
+    times, counts = raw.times - origin, raw.counts
     if start is None and times.size > 2 and 0 < times[-1] - times[0] < times[0] / 20:
         table.doubt(
             "late-start",
@@ -192,11 +191,11 @@ def _within_window(table: Table, draft: Draft, options: Options, origin: float) 
         table.left_out[dated_rows.BEFORE_START] += int(early.sum())
     times = times[~early]
     if counts is None:
-        return Draft(times, None, end, clock, origin)
+        return RawHistory(times, None, end, clock, origin)
     times, counts = count_rows.merge_empty_periods(table, times, counts[~early])
     if end is not None and end < times[-1] * (1 - 1e-12):
         fault = "`end=` is before the end of the last period, {last:g}."
         raise BadOption.of("bad-option", fault, last=times[-1] + origin)
     if end is not None and end > times[-1] * (1 + 1e-12):
         times, counts = np.append(times, end), np.append(counts, 0.0)
-    return Draft(times, counts, end, clock, origin, row_ends=draft.times - origin)
+    return RawHistory(times, counts, end, clock, origin, row_ends=raw.times - origin)

@@ -70,7 +70,7 @@ def _is_heading(table: Table, row: int, text: str) -> bool:
     return is_alone and bool(_HEADING.fullmatch(text)) and not is_date(text)
 
 
-def drop_unlabelled_total(table: Table, columns: Mapping[str, int], mark: str) -> None:
+def drop_unlabelled_total(table: Table, columns: Mapping[str, int]) -> None:
     """Leave out a last row that only sums the others, or refuse it if it could be data."""
     if len(table) < 3:
         return
@@ -80,14 +80,14 @@ def drop_unlabelled_total(table: Table, columns: Mapping[str, int], mark: str) -
         return
     terms = len(table)
     for role, column in rest.items():
-        last = to_number(table.cell(-1, column), mark)
         # The last few rows rule out most totals, without a sum over the whole column.
-        before = [to_number(table.cell(row, column), mark) for row in range(len(table))[-6:-1]]
+        recent = range(len(table))[-6:]
+        *before, last = (to_number(table.cell(row, column), table.decimal) for row in recent)
         if role == "cumulative" and last == before[-1] and blank:
             continue
         if not last >= sum(before) * (1 - 1e-9) or not 0 < last < np.inf:
             return
-        above = to_numbers(table.cells(column)[:-1], mark)
+        above = to_numbers(table.cells(column)[:-1], table.decimal)
         if not (np.abs(above) < 1e300).all() or not abs(above.sum() - last) <= 1e-9 * last:
             return
         terms = min(terms, int(np.count_nonzero(above)))

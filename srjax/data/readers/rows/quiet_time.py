@@ -9,23 +9,27 @@ import numpy as np
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.base.messages import Message
-from srjax.data.readers.cells.numbers import holds_numbers, rough_numbers
+from srjax.data.readers.cells.numbers import holds_numbers, numeric_values
 from srjax.data.readers.layouts.matcher import Plan
-from srjax.data.readers.rows.histories import Draft
+from srjax.data.readers.rows.histories import RawHistory
 from srjax.data.readers.table import Table
 
+_Reader = Callable[[Table], RawHistory]
 _ABOUT_DATES = ("stray-date", "future-date", "stale-export")
 _WHY = Message("", "the last row before `where=`")
 
 
 class Unfiltered:
-    """A table before `where`. Its history is read once, however many filters are laid on it."""
+    """A source's table before `where`, with its name and, if it is bundled, its credit.
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self._read: dict[str, tuple[Draft, list[Message]]] = {}
+    Its history is read once, however many filters are laid on it.
+    """
 
-    def history(self, plan: Plan, read: Callable[[Table], Draft]) -> tuple[Draft, list[Message]]:
+    def __init__(self, table: Table, name: str, credit: str | None) -> None:
+        self.table, self.name, self.credit = table, name, credit
+        self._read: dict[str, tuple[RawHistory, list[Message]]] = {}
+
+    def history(self, plan: Plan, read: _Reader) -> tuple[RawHistory, list[Message]]:
         """What `read` makes of all the rows, and its doubts about dates far from the rest."""
         if str(plan) not in self._read:
             whole = self.table.copy()
@@ -36,17 +40,17 @@ class Unfiltered:
         return self._read[str(plan)]
 
 
-def extended(
-    draft: Draft, table: Table, plan: Plan, whole: Unfiltered, read: Callable[[Table], Draft]
-) -> Draft:
+def extend(
+    raw: RawHistory, table: Table, plan: Plan, whole: Unfiltered, read: _Reader
+) -> RawHistory:
     """A filtered history, observed as long as the one that `read` makes of the whole table."""
     uses = plan.columns.keys()
     if not _shares_clock(table, plan):
-        return draft
+        return raw
     if "date" not in uses and plan.row == "period":
-        steps = np.diff(rough_numbers(whole.table, _axis(plan)))
+        steps = np.diff(numeric_values(whole.table, _axis(plan)))
         if (steps > 0).any() and (steps < 0).any():
-            return draft  # The periods start again, so each group is a history by itself.
+            return raw  # The periods start again, so each group is a history by itself.
     try:
         everything, doubts = whole.history(plan, read)
     except DataError as error:
@@ -57,23 +61,21 @@ def extended(
                 "cannot be read. {cause} Give `end=` if testing went on.",
                 cause=error.message,
             )
-        return draft
-    ends = _on_clock_of(draft, everything)
-    later = ends[ends > draft.last + 1e-9 * abs(draft.last)]
+        return raw
+    ends = _on_clock_of(raw, everything)
+    later = ends[ends > raw.last + 1e-9 * abs(raw.last)]
     if not later.size:
-        return draft
+        return raw
     # A mistyped date among the other rows would now stretch this history.
     table.doubts += doubts
-    if draft.counts is None:
-        return replace(draft, end=float(later[-1]), why=_WHY)
-    later = later if everything.counts is not None else np.arange(draft.last + 1, later[-1] + 1)
-    times, counts = np.append(draft.times, later), np.append(draft.counts, np.zeros(later.size))
-    return replace(draft, times=times, counts=counts, why=_WHY)
+    if raw.counts is None:
+        return replace(raw, end=float(later[-1]), why=_WHY)
+    later = later if everything.counts is not None else np.arange(raw.last + 1, later[-1] + 1)
+    times, counts = np.append(raw.times, later), np.append(raw.counts, np.zeros(later.size))
+    return replace(raw, times=times, counts=counts, why=_WHY)
 
 
-def stray_dates(
-    table: Table, plan: Plan, whole: Unfiltered, read: Callable[[Table], Draft]
-) -> list[Message]:
+def stray_dates(table: Table, plan: Plan, whole: Unfiltered, read: _Reader) -> list[Message]:
     """The doubts about the dates of the rows kept that lie far from all others in the file, and
     about a file that ends long before `end`."""
     try:
@@ -100,10 +102,10 @@ def _axis(plan: Plan) -> int:
     return plan.columns["end" if "end" in plan.columns else "period"]
 
 
-def _on_clock_of(draft: Draft, other: Draft) -> Floats:
+def _on_clock_of(raw: RawHistory, other: RawHistory) -> Floats:
     """The ends of another history's periods, or its one end."""
     ends = other.times if other.counts is not None else np.array([other.last])
-    shift = other.origin - draft.origin
-    if draft.clock.start and other.clock.start:
-        shift += (other.clock.start - draft.clock.start) / dt.timedelta(days=1)
+    shift = other.origin - raw.origin
+    if raw.clock.start and other.clock.start:
+        shift += (other.clock.start - raw.clock.start) / dt.timedelta(days=1)
     return ends + shift

@@ -34,7 +34,7 @@ def triage(table: Table, columns: Columns, date: int) -> None:
         raise NoRowsLeft.of("no-rows-left", fault, table.reasons())
     if unsettled := judged("unsettled").sum():
         table.remarks.append(f"kept {unsettled:,} closed as not to be fixed or not reproduced")
-    _point_out_unmarked(table, columns)
+    _note_unmarked(table, columns)
 
 
 def _drop_repeats(table: Table, columns: Columns, date: int) -> None:
@@ -99,7 +99,7 @@ def _has_type_for_bugs(table: Table, types: list[int]) -> bool:
     return any(terms.names_bug(as_text(cell)) for cell in cells)
 
 
-def _point_out_unmarked(table: Table, columns: Columns) -> None:
+def _note_unmarked(table: Table, columns: Columns) -> None:
     unmarked = ~table.rows_where(columns.find("issue type", "type", "labels"), terms.names_failure)
     if unmarked.all() and (types := columns.find("issue type")):
         if found := {as_text(cell) for cell in table.cells(types[0])} - {"", "issue", "Issue"}:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from srjax.data.readers.layouts.roles import COUNTS, DATES, REPORTS
 
 
-class Suspicion(NamedTuple):
+class Rule(NamedTuple):
     """A doubt about the unused columns that fit some patterns."""
 
     rows: tuple[str, ...]
@@ -42,8 +42,8 @@ _TRIAGE = (
     "Rows are kept whatever {columns} says. If it is their type or verdict, choose with `where=`.",
 )
 
-SUSPICIONS = (
-    Suspicion(
+RULES = (
+    Rule(
         ("lifetime",),
         (
             *("numbers:flags", "plain:flags", "detail:flags", "id:flags", "text:few values"),
@@ -53,42 +53,40 @@ SUSPICIONS = (
         *_CENSORING,
         unless_used=("event", "censored"),
     ),
-    Suspicion(
+    Rule(
         ("lifetime",),
         (*_NAMED_COUNTS, *_UNKNOWN_COUNTS),
         "unused-counts",
         "Each row is taken as one unit. If {columns} counts units, give `column=quantity=NAME`.",
         unless_used=("quantity",),
     ),
-    Suspicion(
+    Rule(
         ("lifetime",),
         ("lower", "upper", "start", "censored", "numbers:no numbering", "plain:no numbering"),
         "unused-bounds",
         "No use is made of {columns}. If it bounds the lifetimes, give `column=lower=NAME and "
         "upper=NAME`. Units that entered late cannot be allowed for.",
     ),
-    Suspicion(("failure", "report"), _NAMED_COUNTS, *_COUNTS, unless_used=("quantity",)),
-    Suspicion(("failure",), _UNKNOWN_COUNTS, *_COUNTS, unless_used=("quantity",)),
-    Suspicion(("failure",), ("numbers:numbering",), *_COUNTS, beside=("time:evenly spaced",)),
-    Suspicion(("failure",), _SURVIVORS, *_CENSORING, unless_used=("event", "censored")),
-    Suspicion(
+    Rule(("failure", "report"), _NAMED_COUNTS, *_COUNTS, unless_used=("quantity",)),
+    Rule(("failure",), _UNKNOWN_COUNTS, *_COUNTS, unless_used=("quantity",)),
+    Rule(("failure",), ("numbers:numbering",), *_COUNTS, beside=("time:evenly spaced",)),
+    Rule(("failure",), _SURVIVORS, *_CENSORING, unless_used=("event", "censored")),
+    Rule(
         ("report",),
         (*_UNKNOWN_COUNTS, "event:counts", "detail:flags"),
         *_COUNTS,
         unless=(*REPORTS, "id", "number:ordered"),
         unless_used=("quantity",),
     ),
-    Suspicion(
-        ("report",), ("id:repeating counts",), *_COUNTS, _DISTINCT_DAYS, REPORTS, ("quantity",)
-    ),
-    Suspicion(
+    Rule(("report",), ("id:repeating counts",), *_COUNTS, _DISTINCT_DAYS, REPORTS, ("quantity",)),
+    Rule(
         ("report", "period"),
         ("event:survivors", "initials", "censored:flags", "indicator:flags"),
         "unused-censoring",
         "Every row is taken to hold failures, though {columns} says that some do not. Choose with "
         "`where=`, or give `kind=lifetimes`.",
     ),
-    Suspicion(
+    Rule(
         ("period",),
         (
             *("later date", "start", "lower", "upper"),
@@ -99,14 +97,14 @@ SUSPICIONS = (
         "name it with `column=end=NAME` or `column=date=NAME`.",
         unless_used=("end", "date", "period", "width", "clock"),
     ),
-    Suspicion(
+    Rule(
         ("period",),
         ("count:counts", "tally:counts", "quantity:counts"),
         "unused-counts",
         "The counts in {columns} are not used. If they are the failures, give `column=count=NAME`.",
         unless_used=("cumulative",),
     ),
-    Suspicion(
+    Rule(
         ("period",),
         tuple(f"{role}:varied" for role in ("text", "category", *REPORTS)),
         "rows-added-up",
@@ -117,23 +115,19 @@ SUSPICIONS = (
 )
 
 # These are for rows that the triage of reports would leave out, so `keep_all` settles them.
-TRIAGE_SUSPICIONS = (
-    Suspicion(
+TRIAGE_RULES = (
+    Rule(
         ("failure", "period"),
         ("issue type:other types", "type:other types", "status:verdicts", "resolution:verdicts"),
         *_TRIAGE,
     ),
-    Suspicion(("report",), ("text:other types", "category:other types"), *_TRIAGE, unless=_TYPES),
-    Suspicion(
-        ("report",), ("text:verdicts", "category:verdicts"), *_TRIAGE, unless=("resolution",)
-    ),
-    Suspicion(("failure", "report"), ("validity:varied",), *_TRIAGE),
+    Rule(("report",), ("text:other types", "category:other types"), *_TRIAGE, unless=_TYPES),
+    Rule(("report",), ("text:verdicts", "category:verdicts"), *_TRIAGE, unless=("resolution",)),
+    Rule(("failure", "report"), ("validity:varied",), *_TRIAGE),
     # In an unknown language, any column with few values could be either.
-    Suspicion(("report",), ("text:few values",), *_TRIAGE, ("doubtful date",), _TYPES),
-    Suspicion(("report",), ("text:few values",), *_TRIAGE, ("doubtful date",), ("resolution",)),
-    Suspicion(
-        ("report",), ("foreign:few values",), *_TRIAGE, unless=(*_TYPES, "labels", "resolution")
-    ),
+    Rule(("report",), ("text:few values",), *_TRIAGE, ("doubtful date",), _TYPES),
+    Rule(("report",), ("text:few values",), *_TRIAGE, ("doubtful date",), ("resolution",)),
+    Rule(("report",), ("foreign:few values",), *_TRIAGE, unless=(*_TYPES, "labels", "resolution")),
 )
 
 DOUBTFUL_USES = {
