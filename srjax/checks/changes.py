@@ -145,10 +145,25 @@ def change_point(
     replicates: int = 999,
     seed: int = 0,
 ) -> ChangePoint:
-    """Test for one change in "goel-okumoto" or "power-law", and find its time.
+    """Test for one change in a growth curve, and find its time.
 
     The histories that the test simulates have as many failures as this one, and no change. Where
     failures come in bursts, its statistic is divided by their dispersion first.
+
+    Args:
+        data: Failure times or counts.
+        model: "goel-okumoto" or "power-law".
+        level: The level of the test, and of the interval for the time.
+        replicates: How many histories to simulate.
+        seed: The seed of the random numbers.
+
+    Returns:
+        Whether a change is `found`, with its `pvalue`, `time`, `interval` and `rates`.
+
+    Example:
+        >>> data = FailureCounts(range(1, 9), [9, 8, 7, 6, 40, 35, 30, 26])
+        >>> change_point(data, replicates=39).time
+        4.0
     """
     history = require_history(data, "A test for a change")
     known = {name: one for one in changes.MODELS for name in (one.without_change, one.name)}
@@ -191,7 +206,7 @@ def best_curve(fit: Fit, curve: str, times: Floats) -> Floats:
 
 def _shape(fit: Fit) -> dict[str, Any]:
     """The parameters at the best point, but for a multiplier, which may diverge."""
-    params = dict(zip(fit.model.names, fit.maximum.values, strict=True))
+    params = fit.model.by_name(fit.maximum.values)
     return params | ({fit.model.multiplier: 1.0} if fit.model.multiplier else {})
 
 
@@ -206,15 +221,9 @@ def _dispersion(fit: Fit, history: History) -> float:
         np.diff(totals[closes], prepend=0.0) for totals in (failures_by(history, fine), expected)
     )
     # A bin that expects next to nothing would make one failure look like a burst.
-    statistic, residual_df = (
-        np.sum((seen - means) ** 2 / np.maximum(means, 1)),
-        means.size - len(fit.params),
-    )
-    return (
-        float(statistic / residual_df)
-        if residual_df > 1 and chdtrc(residual_df, statistic) < _CLEARLY
-        else 1.0
-    )
+    statistic = np.sum((seen - means) ** 2 / np.maximum(means, 1))
+    df = means.size - len(fit.params)
+    return float(statistic / df) if df > 1 and chdtrc(df, statistic) < _CLEARLY else 1.0
 
 
 def _ratios(changing: ChangePointModel, plain: GrowthModel, stack: Padded) -> Floats:

@@ -12,7 +12,7 @@ from srjax.base.errors import DataError, unknown_name
 from srjax.base.messages import join
 from srjax.base.results import Named, Result, figure, record, text_table
 from srjax.base.threads import in_threads
-from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit, largest_gap
+from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit, ks_of_fit
 from srjax.data.observations import Data, Lifetimes, Observations
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
@@ -68,7 +68,7 @@ class Comparison(Result):
     def ks_distances(self) -> Named[float]:
         """Each model's largest gap from the data, as a share of the failures."""
         return Named(
-            (fit.model.name, largest_gap(fit) if can_be_tested(fit) else math.nan)
+            (fit.model.name, ks_of_fit(fit) if can_be_tested(fit) else math.nan)
             for fit in self.fits
         )
 
@@ -118,10 +118,23 @@ def compare(
     replicates: int = 0,
     seed: int = 0,
 ) -> Comparison:
-    """Fit several models, or the default set for this kind of data, and rank them by AIC.
+    """Fit several models, and rank them by AIC. One model's failure never ends the comparison.
 
-    One model's failure never ends the comparison. `fixed` applies to each model that has the
-    parameter. With `replicates`, each fit also gets bootstrap tests of its goodness.
+    Args:
+        data: Observations, or whatever the models take.
+        models: Models or their names. By default, the usual set for this kind of data.
+        fixed: Values to hold still, in each model that has the parameter.
+        optimizer: As for `fit`.
+        replicates: If not 0, each fit also gets bootstrap tests of its goodness, with so many.
+        seed: The seed of the random numbers.
+
+    Returns:
+        The `fits`, best first, with their `delta_aic` and `weights`.
+
+    Example:
+        >>> data = Lifetimes([8.0, 9.0, 10.0, 11.0, 12.0])
+        >>> compare(data, ["exponential", "weibull"]).fits[0].model.name
+        'weibull'
     """
     chosen = choose_models(data, models)
     if len({(isinstance(m, WithDistribution), isinstance(m, WithPrediction)) for m in chosen}) > 1:

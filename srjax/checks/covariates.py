@@ -24,7 +24,7 @@ from srjax.models.protocol import Model
 LEVEL = 0.05
 _MOST_RANKED = 10
 _SHOWN = 10
-_ENDLESS = {"intercept": -300.0}
+_INFINITE_TOTAL = {"intercept": -300.0}
 """So low a chance of finding each fault that they never run out: log-linear Poisson regression."""
 
 
@@ -149,12 +149,22 @@ class CovariateRanking(Result):
 def compare_covariates(
     data: History, models: Sequence[str | Model] | str | None = None, *, level: float = 0.95
 ) -> CovariateRanking:
-    """Fit every subset of the data's covariates by some covariate models, or all five.
+    """Fit every subset of the data's covariates, and rank them by AIC.
 
-    >>> hours = [5, 30, 10, 40, 5, 35, 10, 30]
-    >>> data = FailureCounts(range(1, 9), [4, 25, 6, 24, 1, 9, 2, 3], covariates={"hours": hours})
-    >>> compare_covariates(data, "covariate-cloglog").best.covariates
-    ('hours',)
+    Args:
+        data: Counts with covariates.
+        models: Covariate models or their names. By default all five.
+        level: The level of the effects' intervals.
+
+    Returns:
+        The `subsets`, best first, and the `effects` of all the covariates.
+
+    Example:
+        >>> hours = [5, 30, 10, 40, 5, 35, 10, 30]
+        >>> counts = [4, 25, 6, 24, 1, 9, 2, 3]
+        >>> data = FailureCounts(range(1, 9), counts, covariates={"hours": hours})
+        >>> compare_covariates(data, "covariate-cloglog").best.covariates
+        ('hours',)
     """
     names = [models] if isinstance(models, str | Model) else models or registry.COVARIATE_MODELS
     chosen = [covariate_model(name, data) for name in names]
@@ -176,6 +186,18 @@ def effort_test(data: History) -> EffortTest:
 
     Each side of a test takes its best of a level and a rising baseline, and of the covariates and
     their logs. Otherwise the lack of fit of one form would pass for growth.
+
+    Args:
+        data: Counts with covariates.
+
+    Returns:
+        `explains` and `growth_remains`, each with its p-value.
+
+    Example:
+        >>> hours = [5, 30, 10, 40, 5, 35, 10, 30]
+        >>> counts = [4, 25, 6, 24, 1, 9, 2, 3]
+        >>> effort_test(FailureCounts(range(1, 9), counts, covariates={"hours": hours})).explains
+        True
     """
     models = [covariate_model(name, data) for name in ("covariate-cloglog", "covariate-weibull")]
     assert isinstance(data, FailureCounts)
@@ -186,17 +208,21 @@ def effort_test(data: History) -> EffortTest:
         return max(fits, key=lambda fit: np.nan_to_num(float(fit.maximum.loglik), nan=-math.inf))
 
     names = list(data.covariates)
-    full, none, endless = best(forms, names), best([data], []), best(forms, names, **_ENDLESS)
-    if (residual_df := data.ends.size - full.free_parameters) < 2 or not data.failures:
+    full, none, infinite = (
+        best(forms, names),
+        best([data], []),
+        best(forms, names, **_INFINITE_TOTAL),
+    )
+    if (df := data.ends.size - full.free_parameters) < 2 or not data.failures:
         return EffortTest(math.nan, math.nan, math.nan)
-    dispersion = _pearson(data, _means(full)) / residual_df
+    dispersion = _pearson(data, _means(full)) / df
 
     def pvalue(smaller: Fit, parameters: int) -> float:
         ratio = max(2 * float(full.maximum.loglik - smaller.maximum.loglik), 0.0)
-        return float(fdtrc(parameters, residual_df, ratio / parameters / max(dispersion, 1.0)))
+        return float(fdtrc(parameters, df, ratio / parameters / max(dispersion, 1.0)))
 
-    # An endless total lies on the edge of the model, so that test has one side.
-    return EffortTest(pvalue(none, len(names)), pvalue(endless, 1) / 2, dispersion)
+    # An infinite total lies on the edge of the model, so that test has one side.
+    return EffortTest(pvalue(none, len(names)), pvalue(infinite, 1) / 2, dispersion)
 
 
 def covariate_model(model: str | Model, data: History) -> CovariateModel:
@@ -222,14 +248,14 @@ def with_diminishing_returns(data: FailureCounts) -> FailureCounts:
 
 def about_dispersion(data: FailureCounts, means: Floats, parameters: int) -> list[str]:
     """A warning if the counts stray from their means further than Poisson counts would."""
-    residual_df, statistic = data.ends.size - parameters, _pearson(data, means)
-    if residual_df < 1 or chdtrc(residual_df, statistic) >= LEVEL:
+    df, statistic = data.ends.size - parameters, _pearson(data, means)
+    if df < 1 or chdtrc(df, statistic) >= LEVEL:
         return []
     template = (
         "The counts vary {dispersion:.1f} times as much as the model allows, so its intervals are "
         "too narrow."
     )
-    return [Message("overdispersed", template, dispersion=statistic / residual_df)]
+    return [Message("overdispersed", template, dispersion=statistic / df)]
 
 
 def _fit_with(
@@ -243,7 +269,7 @@ def _means(fit: Fit) -> Floats:
     """Each period's mean at the best point found, even if the total diverges there."""
     assert isinstance(fit.model, CovariateModel)
     assert isinstance(fit.data, FailureCounts)
-    params = dict(zip(fit.model.names, fit.maximum.values, strict=True)) | {"total": 1.0}
+    params = fit.model.by_name(fit.maximum.values) | {"total": 1.0}
     logs = fit.model.expected(fit.data, params)[0].ravel()
     return np.asarray(fit.data.failures * np.exp(logs - np.logaddexp.reduce(logs)))
 

@@ -12,7 +12,7 @@ from jax import Array
 from srjax.base.errors import DataError
 from srjax.base.programs import program
 from srjax.base.results import Named, Result, record, text_table
-from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes
+from srjax.data.observations import FailureCounts, History, Lifetimes
 from srjax.inference.likelihood.bootstrap import (
     MOST_UNGROUPED,
     can_be_redrawn,
@@ -24,14 +24,7 @@ from srjax.inference.likelihood.ks import ks_distance
 from srjax.inference.likelihood.maximizing import BLOCK
 from srjax.models.growth import log_expected
 from srjax.models.padded import Padded, PaddedCounts, PaddedCovariates, PaddedSample, PaddedTimes
-from srjax.models.protocol import (
-    Params,
-    PoissonProcess,
-    WithCovariates,
-    WithCurves,
-    require_curves,
-    require_draws,
-)
+from srjax.models.protocol import Params, PoissonProcess, WithCovariates, WithCurves, require_curves
 
 _EDF_TESTS = ("ks", "anderson_darling", "cramer_von_mises")
 _COUNT_TESTS = ("ks", "deviance")
@@ -73,9 +66,23 @@ def goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> Goodne
 
     Lifetimes are compared with the fitted CDF, and failure times with the fitted mean as a share
     of its value at the end. Counts are compared with the fitted means, cumulatively and by period.
+
+    Args:
+        fit: A converged fit, to a history or to complete lifetimes.
+        replicates: How many data sets to simulate and refit.
+        seed: The seed of the random numbers.
+
+    Returns:
+        For each test, its `statistic`, its `bootstrap_pvalue` and that one's `mcse`.
+
+    Example:
+        >>> from srjax import fit
+        >>> found = fit("exponential", Lifetimes([8.0, 9.0, 10.0, 11.0, 12.0]))
+        >>> print(f"{goodness_of_fit(found, replicates=99)['ks'].statistic:.3f}")
+        0.551
     """
     fit.require_estimates()
-    require_curves(require_draws(fit.model))
+    require_curves(fit.model)
     if isinstance(fit.data, Lifetimes) and not can_be_redrawn(fit.data):
         raise DataError(
             f"Goodness of fit needs complete lifetimes, and at most {MOST_UNGROUPED:,} if they "
@@ -90,7 +97,7 @@ def goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> Goodne
             for i in range(0, replicates, BLOCK)
         ]
     )[:replicates]
-    # A refit that ran to a limit still has a best curve, and so a distance from it.
+    # A refit that diverged still has a best curve, and so a distance from it.
     simulated = simulated[(refits.statuses() != "failed") & ~np.isnan(simulated).any(axis=1)]
     tests = {}
     for (name, statistic), column in zip(observed.items(), simulated.T, strict=True):
@@ -109,19 +116,14 @@ def can_be_tested(fit: Fit) -> bool:
 def distances(fit: Fit) -> dict[str, float]:
     """The statistics of the tests, without their p-values."""
     each = fit.data.one_to_a_row() if isinstance(fit.data, Lifetimes) else fit.data
-    data = fit.model.prepare(each)
-    names = _COUNT_TESTS if fit.data.kind == "counts" else _EDF_TESTS
-    return dict(
-        zip(names, _one_distances(fit.model, data, fit.maximum.values).tolist(), strict=True)
-    )
+    found = _one_distances(fit.model, fit.model.prepare(each), fit.maximum.values).tolist()
+    return dict(zip(_COUNT_TESTS if each.kind == "counts" else _EDF_TESTS, found, strict=True))
 
 
-def largest_gap(fit: Fit) -> float:
+def ks_of_fit(fit: Fit) -> float:
     """The `ks` of `distances`. For a growth model it needs no program of its own."""
     data = fit.data
-    if not isinstance(fit.model, PoissonProcess) or not isinstance(
-        data, FailureTimes | FailureCounts
-    ):
+    if not isinstance(fit.model, PoissonProcess) or not isinstance(data, History):
         return distances(fit)["ks"]
     times = data.ends if isinstance(data, FailureCounts) else np.append(data.times, data.end)
     log_means = log_expected(fit.model, 0.0, times, fit.params)
@@ -133,7 +135,7 @@ def largest_gap(fit: Fit) -> float:
 
 
 def _distances(model: WithCurves, data: Padded, values: Array) -> Array:
-    params = dict(zip(model.names, values, strict=True))
+    params = model.by_name(values)
     if isinstance(data, PaddedCounts | PaddedCovariates):
         if isinstance(model, WithCovariates):
             log_means = model.log_means(data, params)

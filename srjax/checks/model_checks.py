@@ -18,7 +18,7 @@ from srjax.models import registry
 from srjax.models.growth import GrowthModel
 from srjax.models.lifetimes.lifetime import LifetimeModel
 from srjax.models.numerics.logspace import slope
-from srjax.models.protocol import Model, Params, Prepared, WithCurves
+from srjax.models.protocol import Model, Params, Prepared, WithCurves, log_likelihood_at
 from srjax.models.validation import both_log_likelihoods
 
 _Check = tuple[str, float, float]
@@ -60,14 +60,22 @@ def check_model(
     data: Any = None,
     seed: int = 0,
 ) -> ModelCheck:
-    """Check a model at some typical parameters: its closed forms against autodiff, its gradient,
-    its declared units, and that a fit to simulated data finds those parameters again.
+    """Check a model's closed forms, gradient and units, and that a fit finds its parameters.
 
-    A growth model needs an `end` of observation by which it expects some hundreds of failures.
-    Any other model needs `data`, and has only its gradient checked.
+    Args:
+        model: A model, or its name.
+        params: Typical values of the parameters.
+        end: For a growth model, a time by which it expects some hundreds of failures.
+        data: For a model that is neither that nor a lifetime model, some data. It has only its
+            gradient checked.
+        seed: The seed of the random numbers.
 
-    >>> check_model("rayleigh", {"scale": 2.0}).passed
-    True
+    Returns:
+        Whether it `passed`, with the `errors` of all checks and the names of those `failed`.
+
+    Example:
+        >>> check_model("rayleigh", {"scale": 2.0}).passed
+        True
     """
     chosen: Model = registry.get(model)
     rng = np.random.default_rng(check_seed(seed))
@@ -118,11 +126,8 @@ def _growth_checks(
 ) -> Iterator[_Check]:
     times = end * _SHARES
     intensity = model.evaluate("intensity", times, **params)
-    yield (
-        "intensity is the mean's slope",
-        _gap(intensity, _slope_of(model, "mean", times, params)),
-        _CLOSE,
-    )
+    expected = _slope_of(model, "mean", times, params)
+    yield "intensity is the mean's slope", _gap(intensity, expected), _CLOSE
     yield from _unit_check(model, "mean", times, params)
     yield _gradient_check(model, params, FailureTimes(times[::8], end))
     ends = end * np.linspace(0, 1, 201)[1:] ** 2
@@ -144,15 +149,13 @@ def _gradient_check(model: Model, params: Params, data: Data) -> _Check:
     arrays, centre = model.prepare(data), np.array(list(params.values()))
     steps = np.diag(1e-6 * np.where(centre == 0, 1.0, np.abs(centre)))
     steps = steps[[not parameter.is_listed for parameter in model.parameters]]
-    exact = _value_and_gradient(model, arrays, centre)[1] @ steps.T
-    logliks = np.array(
-        [
-            [_value_and_gradient(model, arrays, centre + side * s)[0] for s in steps]
-            for side in (1, -1)
-        ]
+    exact = _gradient(model, arrays, centre) @ steps.T
+    above, below = (
+        np.array([log_likelihood_at(model, arrays, model.by_name(point)) for point in points])
+        for points in (centre + steps, centre - steps)
     )
-    differences = (logliks[0] - logliks[1]) / 2
-    errors = np.abs(exact - differences) / (np.abs(differences) + 1e-10 * (1 + np.abs(logliks[0])))
+    differences = (above - below) / 2
+    errors = np.abs(exact - differences) / (np.abs(differences) + 1e-10 * (1 + np.abs(above)))
     return "gradient matches differences", float(errors.max(initial=0)), _DIFFERENCE_ERROR
 
 
@@ -175,10 +178,5 @@ def _slope_of(model: WithCurves, curve: str, times: Array, params: Params) -> Ar
 
 
 @program(statics=1)
-def _value_and_gradient(model: Model, arrays: Prepared, values: Array) -> tuple[Array, Array]:
-    def twice(values: Array) -> tuple[Array, Array]:
-        loglik = model.log_likelihood_of(arrays, dict(zip(model.names, values, strict=True)))
-        return loglik, loglik
-
-    gradient, loglik = jax.jacfwd(twice, has_aux=True)(values)
-    return loglik, gradient
+def _gradient(model: Model, arrays: Prepared, values: Array) -> Any:
+    return jax.jacfwd(lambda at: model.log_likelihood_of(arrays, model.by_name(at)))(values)

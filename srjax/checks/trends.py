@@ -48,10 +48,19 @@ class Trend(Result):
 
 
 def trend(data: Observations, method: str = "laplace", level: float = 0.95) -> Trend:
-    """Test a history for a trend, by "laplace" or "mil-hdbk-189".
+    """Test a history for a trend, against a constant rate.
 
-    >>> print(trend(FailureTimes([3, 7, 12, 18, 27, 39, 55, 80], end=120)))
-    Reliability is growing: failures are slowing down (Laplace statistic -2.44, p = 0.015).
+    Args:
+        data: Failure times or counts.
+        method: "laplace", or for failure times "mil-hdbk-189".
+        level: The verdict is none unless the p-value is below 1 - `level`.
+
+    Returns:
+        The `statistic`, its two-sided `pvalue`, and the `verdict`.
+
+    Example:
+        >>> print(trend(FailureTimes([3, 7, 12, 18, 27, 39, 55, 80], end=120)))
+        Reliability is growing: failures are slowing down (Laplace statistic -2.44, p = 0.015).
     """
     tests = {"laplace": laplace_test, "mil-hdbk-189": _handbook_test}
     if method not in tests:

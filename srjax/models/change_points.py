@@ -9,7 +9,6 @@ import numpy as np
 from jax import Array, lax
 
 from srjax.base.arrays import Floats
-from srjax.base.messages import Message
 from srjax.base.programs import program
 from srjax.data.observations import Data
 from srjax.models.growth import GrowthModel
@@ -73,7 +72,7 @@ class ChangePointModel(GrowthModel, WithBreakpoint):
     def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         if free_parameters < len(self.names) or self.allowed_changes(data).size:
             return super().why_not_estimable(data, free_parameters)
-        return Message(
+        return self._message(
             "no-room-for-a-change",
             "There is no room for a change. Each side needs {fewest} failures, and a tenth of them "
             "all, not all at one time or in one period.",
@@ -91,7 +90,7 @@ class ChangePointModel(GrowthModel, WithBreakpoint):
             "The change of {model} is as {side} as it may be, with the failures that each side "
             "needs. The real one may lie beyond, or there may be none."
         )
-        return [Message("change-at-edge", template, model=self.name, side=side)]
+        return [self._message("change-at-edge", template, side=side)]
 
     def allowed_changes(self, data: Data) -> Floats:
         """The candidates for some data, without the padding."""

@@ -16,8 +16,7 @@ from srjax.base.results import counted
 from srjax.data.observations import Data, FailureTimes, Lifetimes, Observations
 from srjax.models import padded
 from srjax.models.padded import Padded
-from srjax.models.parameter_space import floating
-from srjax.models.parameters import Moments
+from srjax.models.parameters import Moments, floating
 from srjax.models.protocol import Params, Width, WithBatches, WithCurves, WithDraws
 
 Formula = Callable[..., Array]
@@ -41,7 +40,7 @@ class PaddedModel(WithBatches, WithDraws, WithCurves):
         return data.units if type(data) is Lifetimes else data.failures
 
     def moments(self, arrays: Padded) -> Moments:
-        return padded.moments(arrays)
+        return cast(Moments, padded.moments(arrays))
 
 
 class CurveModel(PaddedModel):
@@ -63,15 +62,16 @@ class CurveModel(PaddedModel):
         return elementwise(_curve, (self, curve), times, *(params[name] for name in self.names))
 
     def diagnose(self, data: Data, estimates: Params | None) -> Sequence[str]:
-        if estimates is not None or not _fails_at_zero(data):
+        at_zero = isinstance(data, Lifetimes) and (data.upper == 0).any()
+        at_zero = at_zero or (isinstance(data, FailureTimes) and 0 in data.times[:1])
+        if estimates is not None or not at_zero:
             return ()
-        doubt = Message(
+        doubt = self._message(
             "failure-at-zero",
             "A failure at time 0 makes the likelihood of {model} zero or unbounded. Give it the "
             "small positive time at which it really happened (half the clock's tick, say), group "
             "the failures into periods, or use a model such as {}.",
             "exponential" if isinstance(data, Lifetimes) else "goel-okumoto",
-            model=self.name,
         )
         return [doubt]
 
@@ -87,12 +87,6 @@ class CurveModel(PaddedModel):
         for p in self.parameters:
             values = jnp.where(p.allows(params[p.name]), values, jnp.nan)
         return values
-
-
-def _fails_at_zero(data: Data) -> bool:
-    if isinstance(data, Lifetimes):
-        return bool((data.upper == 0).any())
-    return isinstance(data, FailureTimes) and 0 in data.times[:1]
 
 
 def too_few(parameters: int, count: int, noun: str, remedy: str) -> Message:
@@ -128,4 +122,4 @@ def is_short(*arguments: Any) -> bool:
 
 @program(statics=2, is_brief=is_short)
 def _curve(model: CurveModel, curve: str, inputs: Array) -> Array:
-    return model.curve_of(None, curve, inputs[0], dict(zip(model.names, inputs[1:], strict=True)))
+    return model.curve_of(None, curve, inputs[0], model.by_name(inputs[1:]))

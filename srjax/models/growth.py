@@ -21,12 +21,12 @@ from srjax.data.observations import (
     require_history,
 )
 from srjax.models.curves import CurveModel, Formula, composed, elementwise, is_short, too_few
-from srjax.models.lifetimes.lifetime import LifetimeModel
+from srjax.models.lifetimes.lifetime import LifetimeModel, require_lifetime
 from srjax.models.numerics.logspace import invert, log_difference, slope
 from srjax.models.numerics.poisson import poisson
 from srjax.models.padded import Padded, PaddedCounts, PaddedTimes, Statistics, real_rows
-from srjax.models.parameters import Parameter
-from srjax.models.protocol import Model, Offsets, Params, PoissonProcess, Start
+from srjax.models.parameters import Offsets, Parameter
+from srjax.models.protocol import Model, Params, PoissonProcess, Start
 
 TOTAL = Parameter("total", symbol="N")
 
@@ -34,19 +34,32 @@ TOTAL = Parameter("total", symbol="N")
 class GrowthModel(CurveModel, PoissonProcess):
     """A Poisson process whose expected number of failures by time t is `mean(t)`.
 
-    Give `mean` or `log_mean`, as a JAX function of t and the parameters by name; `log_intensity`
-    is an optional closed form. If the mean is proportional to one parameter, name it as
-    `multiplier`: it is then profiled out of fits and integrated out of posteriors. `start` and
-    `unimodal` are as for `LifetimeModel`. For a model with a finite total, use `nhpp` instead.
+    Give `mean` or `log_mean`, as a JAX function of t and the parameters by name. For a model with a
+    finite total, use `nhpp` instead.
 
-    >>> model = GrowthModel(
-    ...     "square-root",
-    ...     [Parameter("pace", time_power=-0.5)],
-    ...     mean=lambda t, pace: pace * jnp.sqrt(t),
-    ...     multiplier="pace",
-    ... )
-    >>> print(f"{model.intensity(4.0, pace=10.0):.2f}")
-    2.50
+    Args:
+        name: What results call it.
+        parameters: Each a `Parameter`, or the name of a positive number without a unit.
+        mean: The mean value function.
+        log_mean: Its log.
+        log_intensity: A closed form of the log of its slope, in place of autodiff.
+        multiplier: A parameter to which the mean is proportional. It is then profiled out of fits
+            and integrated out of posteriors.
+        start: From the data's `Moments` to a guess for some or all of the parameters.
+        formula: Its formula as text, for listings and reports.
+        unimodal: Whether the likelihood has at most one local maximum, so that one start is enough.
+        other_starts: Where else to start, in place of the usual many: offsets from the guess, in
+            logs for a positive parameter, as in `[{"rate": -2}, {"rate": 2}]`.
+
+    Example:
+        >>> model = GrowthModel(
+        ...     "square-root",
+        ...     [Parameter("pace", time_power=-0.5)],
+        ...     mean=lambda t, pace: pace * jnp.sqrt(t),
+        ...     multiplier="pace",
+        ... )
+        >>> print(f"{model.intensity(4.0, pace=10.0):.2f}")
+        2.50
     """
 
     kind: ClassVar[str] = "growth"
@@ -78,23 +91,54 @@ class GrowthModel(CurveModel, PoissonProcess):
         self.multiplier = multiplier
 
     def log_mean(self, t: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The log of the expected number of failures by time t."""
+        """The log of the expected number of failures by time t.
+
+        Args:
+            t: Times.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         t, arrays = self._inputs(t, params)
         return self._valid(self.unchecked_log_mean(t, arrays), arrays)
 
     def log_intensity(self, t: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The log of the failure intensity."""
+        """The log of the failure intensity.
+
+        Args:
+            t: Times.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         t, arrays = self._inputs(t, params)
-        return self._valid(
-            jnp.where(t < 0, -jnp.inf, self.unchecked_log_intensity(t, arrays)), arrays
-        )
+        values = jnp.where(t < 0, -jnp.inf, self.unchecked_log_intensity(t, arrays))
+        return self._valid(values, arrays)
 
     def mean(self, t: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The expected number of failures by time t."""
+        """The expected number of failures by time t.
+
+        Args:
+            t: Times.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return jnp.exp(self.log_mean(t, **params))
 
     def intensity(self, t: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The expected number of failures in a unit of time: the slope of the mean."""
+        """The expected number of failures in a unit of time: the slope of the mean.
+
+        Args:
+            t: Times.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return jnp.exp(self.log_intensity(t, **params))
 
     def accept(self, data: Observations) -> History:
@@ -152,9 +196,7 @@ class GrowthModel(CurveModel, PoissonProcess):
     def split_multiplier(self, arrays: Padded, params: Params) -> tuple[Array, Array]:
         """The log-likelihood plus the expected failures, and the log of the latter."""
         if isinstance(arrays, PaddedTimes):
-            terms = jnp.where(
-                real_rows(arrays), self.unchecked_log_intensity(arrays.times, params), 0.0
-            )
+            terms = self._at_failures(arrays, params)
             return jnp.sum(terms), self.unchecked_log_mean(jnp.asarray(arrays.end), params)
         assert isinstance(arrays, PaddedCounts)
         seen = jnp.where(arrays.counts > 0, self.log_between(arrays.edges, params), 0.0)
@@ -174,10 +216,10 @@ class GrowthModel(CurveModel, PoissonProcess):
         assert isinstance(arrays, PaddedTimes)
         rank = jnp.arange(1, arrays.times.size + 1)
         edges = jnp.append(0.0, jnp.where(rank >= arrays.size, arrays.end, arrays.times))
-        at_failures = jnp.where(
-            real_rows(arrays), self.unchecked_log_intensity(arrays.times, params), 0.0
-        )
-        return at_failures - jnp.exp(self.log_between(edges, params))
+        return self._at_failures(arrays, params) - jnp.exp(self.log_between(edges, params))
+
+    def _at_failures(self, arrays: PaddedTimes, params: Params) -> Array:
+        return jnp.where(real_rows(arrays), self.unchecked_log_intensity(arrays.times, params), 0.0)
 
 
 class FiniteGrowthModel(GrowthModel):
@@ -256,8 +298,7 @@ def log_expected(model: Model, start: Floats | float, until: Floats, params: Par
 
 @program(statics=1, is_brief=is_short)
 def _log_between(model: PoissonProcess, inputs: Array) -> Array:
-    params = dict(zip(model.names, inputs[2:], strict=True))
-    return model.log_between(inputs[:2], params)[0]
+    return model.log_between(inputs[:2], model.by_name(inputs[2:]))[0]
 
 
 def nhpp(
@@ -267,9 +308,24 @@ def nhpp(
     unimodal: bool = False,
     other_starts: Offsets | None = None,
 ) -> GrowthModel:
-    """The growth model with mean total * F(t). A model on the whole line is truncated at zero."""
-    if not isinstance(lifetime, LifetimeModel):
-        raise DataError(f"nhpp needs a lifetime model, such as models.get('weibull'): {lifetime}")
+    """The growth model with mean total * F(t). A model on the whole line is truncated at zero.
+
+    Args:
+        lifetime: The lifetime model whose CDF is F.
+        name: By default `nhpp-` and the lifetime model's name.
+        unimodal: Whether the likelihood has at most one local maximum, so that one start is enough.
+        other_starts: Where else to start, in place of the usual many: offsets from the guess, in
+            logs for a positive parameter, as in `[{"rate": -2}, {"rate": 2}]`.
+
+    Returns:
+        A growth model with `total` and then the lifetime model's parameters.
+
+    Example:
+        >>> from srjax import models
+        >>> nhpp(models.get("lomax")).names
+        ('total', 'shape', 'scale')
+    """
+    lifetime = require_lifetime(lifetime)
     cut = ", truncated at 0" if lifetime.whole_line else ""
     formula = f"m(t) = N F(t), with F of {lifetime.name}{cut}"
     name = name or f"nhpp-{lifetime.name}"

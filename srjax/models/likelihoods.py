@@ -13,8 +13,8 @@ from srjax.base.errors import DataError
 from srjax.base.programs import own_settings, padded_size
 from srjax.data.observations import Arrays, Data, FailureCounts, FailureTimes, Lifetimes
 from srjax.models import padded
-from srjax.models.parameters import Moments, Parameter
-from srjax.models.protocol import Model, Offsets, Params, Width
+from srjax.models.parameters import Moments, Offsets, Parameter
+from srjax.models.protocol import Model, Params, Width
 
 _FIELDS = {
     "times": ("times", "end", "failures"),
@@ -25,17 +25,27 @@ _UNIT_MOMENTS = Moments(*np.array([1.0, 0.0, 1.0, 0.0, 1.0, 1.0]))
 
 
 class LikelihoodModel(Model):
-    """Any log-likelihood in pure JAX: a function of the data, and of the parameters by name.
+    """Any log-likelihood in pure JAX.
 
     The data are an array, a tuple or a mapping of arrays, or a frame, and arrive as JAX arrays.
-    srjax's own observations arrive with their arrays as attributes. The function returns one term
-    for each observation, or their sum; BIC and `loo` need the terms. `start` holds guesses, which
-    are otherwise 1 for a positive parameter and 0 for a real one.
+    srjax's own observations arrive with their arrays as attributes.
 
-    >>> from srjax import fit
-    >>> model = LikelihoodModel("waits", ["rate"], lambda x, rate: jnp.log(rate) - rate * x)
-    >>> print(f"{fit(model, [1.0, 2.0, 3.0]).params['rate']:.6f}")
-    0.500000
+    Args:
+        name: What results call it.
+        parameters: Each a `Parameter`, or the name of a positive number without a unit.
+        log_likelihood: A function of the data, and of the parameters by name. It returns one term
+            for each observation, or their sum; BIC and `loo` need the terms.
+        start: Guesses, which are otherwise 1 for a positive parameter and 0 for a real one.
+        formula: Its formula as text, for listings and reports.
+        unimodal: Whether the likelihood has at most one local maximum, so that one start is enough.
+        other_starts: Where else to start, in place of the usual many: offsets from the guess, in
+            logs for a positive parameter, as in `[{"rate": -2}, {"rate": 2}]`.
+
+    Example:
+        >>> from srjax import fit
+        >>> model = LikelihoodModel("waits", ["rate"], lambda x, rate: jnp.log(rate) - rate * x)
+        >>> print(f"{fit(model, [1.0, 2.0, 3.0]).params['rate']:.6f}")
+        0.500000
     """
 
     def __init__(
@@ -79,7 +89,7 @@ class LikelihoodModel(Model):
         return jnp.asarray(self._function(data, **self.joined(params)), dtype=float)
 
     def _shape_of_terms(self, data: Data) -> tuple[int, ...]:
-        """Trace the function once, which also finds the slips in it."""
+        """Trace the function once, which also finds the mistakes in it."""
         params = dict.fromkeys(self.names, np.ones(()))
         try:
             with own_settings():

@@ -107,8 +107,7 @@ def pad_groups(data: Lifetimes, width: int) -> PaddedGroups:
 def pad_many(sets: Sequence[Any], width: int) -> Padded:
     """Data sets of one kind, stacked. This is `pad` on each, without the loop's cost."""
     if isinstance(sets[0], FailureCounts):
-        columns = zip(*(pad(data, width) for data in sets), strict=True)
-        return PaddedCounts(*map(np.stack, columns))
+        return PaddedCounts(*map(np.stack, zip(*(pad(data, width) for data in sets), strict=True)))
     if isinstance(sets[0], Lifetimes) and any(data.is_grouped for data in sets):
         columns = zip(*(pad_groups(data, width) for data in sets), strict=True)
         return PaddedGroups(*map(np.stack, columns))
@@ -124,9 +123,9 @@ def pad_many(sets: Sequence[Any], width: int) -> Padded:
     return PaddedCensored(lower, upper, sizes.astype(float))
 
 
-def unpad_many(stack: Padded, covariates: Sequence[str] = ()) -> list[Observations]:
+def unpad_many(many: Padded, covariates: Sequence[str] = ()) -> list[Observations]:
     """The observations in a stack of padded data sets, given the names of any covariates."""
-    return [_unpad(type(stack)(*fields), covariates) for fields in zip(*stack, strict=True)]
+    return [_unpad(type(many)(*fields), covariates) for fields in zip(*many, strict=True)]
 
 
 def _unpad(data: Padded, covariates: Sequence[str]) -> Observations:
@@ -165,14 +164,9 @@ def failures(data: Padded) -> Array:
     return jnp.asarray(data.size)
 
 
+@jax.jit  # so that it is traced once for all models
 def moments(data: Padded) -> Moments:
     """The summaries from which a model makes its starting guess."""
-    traced_once_for_all_models: Moments = _moments(data)
-    return traced_once_for_all_models
-
-
-@jax.jit
-def _moments(data: Padded) -> Moments:
     if isinstance(data, PaddedCounts | PaddedCovariates):
         points, weights = (data.edges[1:] + data.edges[:-1]) / 2, data.counts
     else:

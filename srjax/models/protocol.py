@@ -22,15 +22,14 @@ from jax.typing import ArrayLike
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.base.old_names import keep_wide_model, keeps_old_names
 from srjax.base.programs import padded_size, program
 from srjax.base.results import Result, record
 from srjax.data.observations import Data, FailureCounts
-from srjax.models.parameter_space import Offsets as Offsets
-from srjax.models.parameter_space import ParameterSpace
-from srjax.models.parameter_space import Params as Params
-from srjax.models.parameters import Axis, Moments, Parameter
+from srjax.models.parameters import Axis, Moments, Offsets, Parameter, ParameterSpace
 
+Params = Mapping[str, Any]
 Start = Callable[[Moments], Mapping[str, ArrayLike]]
 Prepared = Any
 """Whatever pytree of arrays a model's `prepare` returns."""
@@ -181,6 +180,10 @@ class Model(ParameterSpace, Result):
             else Axis.around(p, guess[p.name], moments)
             for p in self.parameters
         }
+
+    def _message(self, code: str, template: str, /, *parts: Any, **facts: Any) -> Message:
+        """A message that has this model's name among its facts."""
+        return Message(code, template, *parts, model=self.name, **facts)
 
     def to_dict(self) -> dict[str, Any]:
         return record(

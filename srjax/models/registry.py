@@ -52,12 +52,7 @@ ANY_PHASES = ("phase-type", "nhpp-phase-type")
 
 _Given = TypeVar("_Given", bound=Model)
 _ALIASES = {"nhpp-exponential": "goel-okumoto", "nhpp-rayleigh": "ptrc", "crow-amsaa": "power-law"}
-_LIFETIMES = (
-    *classical.MODELS,
-    *location_scale.MODELS,
-    *extended.MODELS,
-    *flexible_hazards.MODELS,
-)
+_LIFETIMES = (*classical.MODELS, *location_scale.MODELS, *extended.MODELS, *flexible_hazards.MODELS)
 _MODELS: dict[str, Model] = {
     model.name: model
     for model in (
@@ -77,9 +72,17 @@ for _model in _MODELS.values():
 
 
 def names(kind: str | None = None) -> tuple[str, ...]:
-    """The names of the built-in models: all, or those of one kind.
+    """The names of the built-in models.
 
-    The kinds are "lifetime", "growth", "between-failures" and "covariate".
+    Args:
+        kind: "lifetime", "growth", "between-failures" or "covariate". By default, all.
+
+    Returns:
+        The names, in the catalogue's order.
+
+    Example:
+        >>> names("lifetime")[:2]
+        ('exponential', 'rayleigh')
     """
     kinds = dict.fromkeys(model.kind for model in _MODELS.values())
     if kind not in (None, *kinds):
@@ -92,9 +95,17 @@ def get(model: _Given) -> _Given: ...
 @overload
 def get(model: str) -> Any: ...
 def get(model: str | Model) -> Model:
-    """A built-in model by its name. A model of your own is checked, and returned as it is.
+    """Find a built-in model, or validate one of your own.
 
-    A name's type is `Any` to a type checker, since it may be a lifetime or a growth model.
+    Args:
+        model: A name, or a model.
+
+    Returns:
+        The model. For a name its type is `Any`, since it may be of any kind.
+
+    Example:
+        >>> get("weibull").names
+        ('shape', 'scale')
     """
     if type(model) is str and model in _MODELS:
         return _MODELS[model]

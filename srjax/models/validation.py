@@ -1,4 +1,4 @@
-"""Catching the slips in a user's formulas, before they can give a confident wrong fit."""
+"""Catching the mistakes in a user's formulas, before they can give a confident wrong fit."""
 
 import jax
 import jax.numpy as jnp
@@ -28,25 +28,31 @@ def validate(model: Model) -> None:
     try:
         curve, other, (given_slope, slope_found) = _probe(model)
     except jax.errors.TracerArrayConversionError as error:
-        raise _fault(model, "calls NumPy. Use jax.numpy") from error
+        raise _bad_formula(model, "calls NumPy. Use jax.numpy") from error
     except jax.errors.ConcretizationTypeError as error:
-        raise _fault(model, "uses `if` or `math`. Use jnp.where and jax.numpy") from error
+        raise _bad_formula(model, "uses `if` or `math`. Use jnp.where and jax.numpy") from error
     except TypeError as error:
         names = ", ".join(model.names)
-        raise _fault(model, f"must take a time and then, by name, {names} ({error})") from error
+        raise _bad_formula(
+            model, f"must take a time and then, by name, {names} ({error})"
+        ) from error
     if np.isnan(curve).all():
-        raise _fault(model, "gives NaN everywhere")
+        raise _bad_formula(model, "gives NaN everywhere")
     known = curve[np.isfinite(curve)]
     falls = bool(np.any(np.diff(known) < -1e-9 * np.abs(known[1:])))
     if isinstance(model, LifetimeModel):
         if np.any(other > 1 + 1e-9):
-            raise _fault(model, "gives a probability above 1. Look for a missing log or minus sign")
+            raise _bad_formula(
+                model, "gives a probability above 1. Look for a missing log or minus sign"
+            )
         if falls or (not model.whole_line and curve[0] > 0.01):
-            raise _fault(model, "does not give a CDF that rises from 0 (see `whole_line`)")
+            raise _bad_formula(model, "does not give a CDF that rises from 0 (see `whole_line`)")
     elif falls or curve[0] > 0.01 * curve[_AT_ONE]:
-        raise _fault(model, "does not give a mean that rises from 0 at time 0")
+        raise _bad_formula(model, "does not give a mean that rises from 0 at time 0")
     elif not np.allclose(other, curve, rtol=1e-9, atol=0, equal_nan=True):
-        raise _fault(model, f"is not proportional to {model.multiplier}. Leave `multiplier` out")
+        raise _bad_formula(
+            model, f"is not proportional to {model.multiplier}. Leave `multiplier` out"
+        )
     if _is_apart(given_slope, slope_found, tolerance=1e-3):
         warn(
             Message(
@@ -83,7 +89,7 @@ def _is_apart(given: Floats, right: Floats, tolerance: float) -> bool:
     return not np.allclose(given[known], right[known], rtol=0, atol=tolerance)
 
 
-def _fault(model: Model, what: str) -> DataError:
+def _bad_formula(model: Model, what: str) -> DataError:
     return DataError(f"The formula of {model.name} {what}.")
 
 

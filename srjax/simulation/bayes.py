@@ -1,4 +1,4 @@
-"""Posterior means for a block of replicates, and the place of the truth in each posterior."""
+"""Posterior means for a block of replicates, and each posterior's CDF at the truth (its PIT)."""
 
 from typing import Any
 
@@ -52,14 +52,14 @@ def _by_grid(
             ) / 2
         # Fused into the sums below, these would be worked out one number at a time.
         below = lax.optimization_barrier(below)
-        means, places = (
+        means, pits = (
             jnp.stack(
                 [grid_mean(grid, values.get(n, jnp.full((), jnp.nan))) for n in target.model.names]
             )
             for values in (grid.means, below)
         )
         resolved, exists = is_resolved(grid, 3e-3), jnp.nansum(grid.weights) > 0
-        return jnp.where(resolved, means, jnp.nan), places, jnp.full_like(means, exists & ~resolved)
+        return jnp.where(resolved, means, jnp.nan), pits, jnp.full_like(means, exists & ~resolved)
 
     return jax.vmap(one)(data)
 
@@ -82,16 +82,8 @@ def by_nuts(
         density = Density(target, data, fixed)
         mode = density.find_peak(jnp.zeros(len(target.sampled)))
         key = jax.random.fold_in(replicate_key(seed, stream, index), 2**31)
-        z, diverged = run_chain(
-            density,
-            key,
-            mode.point.position,
-            whitening(mode.step.curvatures, mode.step.directions),
-            _WARMUP,
-            draws,
-            1,
-            0.9,
-        )
+        scale = whitening(mode.step.curvatures, mode.step.directions)
+        z, diverged = run_chain(density, key, mode.point.position, scale, _WARMUP, draws, 1, 0.9)
         keys = jax.random.split(jax.random.fold_in(key, 1), draws)
         values, conditional = jax.vmap(density.complete)(z, keys)
         below = _multiplier_below(target, conditional, truth)
@@ -100,13 +92,12 @@ def by_nuts(
         }
         if conditional is not None:
             values[str(target.integrated)] = conditional.mean()
-        means, places = (
+        means, pits = (
             jnp.stack([jnp.mean(by_name.get(n, jnp.nan)) for n in target.model.names])
             for by_name in (values, below)
         )
-        return jnp.where(
-            jnp.isfinite(mode.point.value) & (diverged.mean() <= 0.05), means, jnp.nan
-        ), places
+        is_sound = jnp.isfinite(mode.point.value) & (diverged.mean() <= 0.05)
+        return jnp.where(is_sound, means, jnp.nan), pits
 
     return jax.vmap(one)(data, indices)
 

@@ -20,7 +20,7 @@ from srjax.base.errors import DataError, check_count, warn
 from srjax.base.version import fingerprint
 
 if TYPE_CHECKING:
-    from srjax.simulation.plans import Plan
+    from srjax.simulation.plans import StudyPlan
 
 _NO_PREALLOCATION = ("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
 _POLL_SECONDS, _WARN_SECONDS, _WAIT_SECONDS = 1, 5, 60
@@ -33,7 +33,7 @@ def share_gpu_memory() -> None:
 
 @contextmanager
 def on_dask(
-    plan: Plan, workers: int | None, scheduler: str | None
+    plan: StudyPlan, workers: int | None, scheduler: str | None
 ) -> Iterator[tuple[Callable[[range, int], Any], Callable[[], int]]]:
     """A function that submits a chunk, and one that says how many can run at once."""
     try:
@@ -66,8 +66,8 @@ def on_dask(
         def slots() -> int:
             return sum(client.nthreads().values())
 
-        def submit(chunk: range, turn: int) -> _Pending:
-            future = client.submit(task, chunk.start, chunk.stop, turn, pure=False)
+        def submit(chunk: range, number: int) -> _Pending:
+            future = client.submit(task, chunk.start, chunk.stop, number, pure=False)
             return _Pending(future, slots, patience)
 
         yield submit, lambda: max(slots(), 1)
@@ -121,7 +121,7 @@ def _task(pickled: bytes) -> Callable[[int, int, int], Floats | str]:
     """A nested function is sent whole, so it can check a worker whose srjax is older, or absent."""
     expected, setting = fingerprint(), _NO_PREALLOCATION
 
-    def run_chunk(start: int, stop: int, turn: int) -> Floats | str:
+    def run_chunk(start: int, stop: int, number: int) -> Floats | str:
         os.environ.setdefault(*setting)
         try:
             from srjax.base import version
@@ -132,19 +132,19 @@ def _task(pickled: bytes) -> Callable[[int, int, int], Floats | str]:
             return f"srjax {found}"
         from srjax.simulation.cluster import _unpickled
 
-        return _unpickled(pickled).run_chunk(range(start, stop), turn)
+        return _unpickled(pickled).run_chunk(range(start, stop), number)
 
     return run_chunk
 
 
 @functools.lru_cache(maxsize=2)
-def _unpickled(pickled: bytes) -> Plan:
+def _unpickled(pickled: bytes) -> StudyPlan:
     """One plan for all of a worker's chunks, so that it compiles once."""
-    plan: Plan = pickle.loads(pickled)
+    plan: StudyPlan = pickle.loads(pickled)
     return plan
 
 
-def _pickled(plan: Plan) -> bytes:
+def _pickled(plan: StudyPlan) -> bytes:
     """The plan, with the code of the user's own modules, which workers may not have."""
     import cloudpickle
 

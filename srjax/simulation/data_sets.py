@@ -39,12 +39,24 @@ def simulate(
 ) -> list[Observations]:
     """Draw data sets from a model, in batches.
 
-    A lifetime model needs `size`, and `end` censors its lifetimes. A growth model needs `end` for
-    failure times, or the `ends` of periods for counts. A covariate model needs `covariates`, with a
-    value for each period. A parameter, `size` or `end` may hold one value for each replicate.
+    A parameter, `size` or `end` may hold one value for each replicate.
 
-    >>> simulate("weibull", {"shape": 2, "scale": 10}, size=[5, 8])
-    [5 lifetimes, 8 lifetimes]
+    Args:
+        model: A model, or its name.
+        params: A value for each parameter.
+        size: For a lifetime model, the number of units.
+        end: The end of observation. It gives a history's failure times, and censors lifetimes.
+        ends: The ends of periods, for counts.
+        covariates: For a covariate model, each one's value in each period.
+        replicates: How many data sets. By default one, or as many as there are values.
+        seed: The seed of the random numbers.
+
+    Returns:
+        A list of observations.
+
+    Example:
+        >>> simulate("weibull", {"shape": 2, "scale": 10}, size=[5, 8])
+        [5 lifetimes, 8 lifetimes]
     """
     chosen: Model = require_draws(registry.get(model))
     if periods := empty_periods(chosen, ends, covariates):
@@ -55,7 +67,7 @@ def simulate(
         chosen, end = chosen.for_data(periods), periods.end
     given = chosen.check_names(params)
     *columns, sizes, limits = _one_each([*map(given.get, chosen.names), size, end], replicates)
-    values = dict(zip(chosen.names, columns, strict=True))
+    values = chosen.by_name(columns)
     for parameter in chosen.parameters:
         parameter.check(values[parameter.name].min())
         parameter.check(values[parameter.name].max())

@@ -25,7 +25,7 @@ from srjax.simulation import bayes
 from srjax.simulation.designs import observations
 
 
-class Block(NamedTuple):
+class Replicates(NamedTuple):
     """Replicates of one cell of a study."""
 
     data: Padded
@@ -41,13 +41,13 @@ class Block(NamedTuple):
 class Estimator(Protocol):
     """What a study needs of an estimator."""
 
-    def __call__(self, block: Block) -> tuple[Floats, Floats]:
-        """Estimates, and 1 or 0 for whether the interval held the truth; NaN where there is none.
+    def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
+        """Estimates, and 1 or 0 for whether the interval covers the truth; else NaN.
 
         Both are indexed [replicate, parameter].
         """
 
-    def check(self, block: Block) -> None:
+    def check(self, block: Replicates) -> None:
         """Refuse, before any work is done, data that it cannot use."""
 
 
@@ -69,10 +69,10 @@ class _Mle:
             raise unknown_name("interval method for a study", interval, intervals.WALD_METHODS)
         self.model, self.interval, self.fixed = model, interval, model.fixed_row(fixed)
 
-    def check(self, block: Block) -> None:
+    def check(self, block: Replicates) -> None:
         """Any data will do."""
 
-    def __call__(self, block: Block) -> tuple[Floats, Floats]:
+    def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
         size = len(block.indices)
         found = search_many(
             self.model, lambda _: block.data, size, self.fixed, self.optimizer, height=size
@@ -80,10 +80,10 @@ class _Mle:
         known = (found.is_peak == 1)[:, None]
         values = np.where(known, found.values, np.nan)
         se, seen = found.standard_errors(self.fixed), _failures_of(block.data)
-        params, errors = (dict(zip(self.model.names, a.T, strict=True)) for a in (values, se))
+        params, errors = (self.model.by_name(a.T) for a in (values, se))
         limits = intervals.wald(self.model, params, errors, seen, block.level, self.interval)
-        held = _holds(np.array(list(limits.values())).T, block.truth)
-        return np.where(np.isnan(self.fixed), values, np.nan), held
+        covered = _covers(np.array(list(limits.values())).T, block.truth)
+        return np.where(np.isnan(self.fixed), values, np.nan), covered
 
 
 class _Bayes:
@@ -98,19 +98,19 @@ class _Bayes:
         self.target = Target.of(model, priors, self.fixed)
         self.draws = check_count(draws, "draws", least=100, most=100_000)
 
-    def check(self, block: Block) -> None:
+    def check(self, block: Replicates) -> None:
         fullest = int(np.argmax(_failures_of(block.data)))
         require_proper(self.target, jax.tree.map(lambda a: a[fullest], block.data), self.fixed)
 
-    def __call__(self, block: Block) -> tuple[Floats, Floats]:
+    def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
         inputs = (block.data, self.fixed, block.truth)
         if len(self.target.sampled) > (0 if self.target.listed else 1):
             keys = (block.seed, block.cell, block.indices)
-            means, places = bayes.by_nuts(self.target, self.draws, *inputs, *keys)
+            means, pits = bayes.by_nuts(self.target, self.draws, *inputs, *keys)
         else:
-            means, places = bayes.by_grids(self.target, *inputs)
-        held = np.where(np.isnan(places), np.nan, np.abs(places - 0.5) <= block.level / 2)
-        return np.where(np.isnan(self.fixed), means, np.nan), held
+            means, pits = bayes.by_grids(self.target, *inputs)
+        covered = np.where(np.isnan(pits), np.nan, np.abs(pits - 0.5) <= block.level / 2)
+        return np.where(np.isnan(self.fixed), means, np.nan), covered
 
 
 class _Neural:
@@ -129,13 +129,13 @@ class _Neural:
         )
         self.networks: dict[int, NeuralEstimator] = {}
 
-    def check(self, block: Block) -> None:
+    def check(self, block: Replicates) -> None:
         if not isinstance(block.data, PaddedSample):
             raise DataError(
                 "The neural estimator needs complete lifetimes: a `size`, and no `end`."
             )
 
-    def __call__(self, block: Block) -> tuple[Floats, Floats]:
+    def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
         assert isinstance(block.data, PaddedSample)
         with self._training:
             if block.cell not in self.networks:
@@ -157,10 +157,10 @@ class _Function:
             raise DataError(f"An estimator's function must be callable; got {function!r}.")
         self.model, self.function = model, function
 
-    def check(self, block: Block) -> None:
+    def check(self, block: Replicates) -> None:
         """Any data will do."""
 
-    def __call__(self, block: Block) -> tuple[Floats, Floats]:
+    def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
         found = np.full((len(block.indices), 3, len(self.model.names)), np.nan)
         for row, data in zip(found, observations(self.model, block.data), strict=True):
             try:
@@ -174,10 +174,9 @@ class _Function:
                 numbers = np.array(value, dtype=float, ndmin=1)
                 if numbers.shape not in ((1,), (3,)):
                     raise DataError(f"Give {name} as a number or as (estimate, lower, upper).")
-                row[: numbers.size, self.model.names.index(self.model.parameter(name).name)] = (
-                    numbers
-                )
-        return found[:, 0], _holds(found[:, 1:], block.truth)
+                column = self.model.parameters.index(self.model.parameter(name))
+                row[: numbers.size, column] = numbers
+        return found[:, 0], _covers(found[:, 1:], block.truth)
 
 
 _METHODS: dict[str, Callable[..., Estimator]] = {
@@ -226,8 +225,8 @@ def _failures_of(stack: Padded) -> Any:
     return jax.vmap(failures)(stack)
 
 
-def _holds(limits: Floats, truth: Mapping[str, float]) -> Floats:
-    """Whether limits, indexed [replicate, side, parameter], hold the truth."""
+def _covers(limits: Floats, truth: Mapping[str, float]) -> Floats:
+    """Whether limits, indexed [replicate, side, parameter], cover the truth."""
     true = np.array(list(truth.values()))
     inside = (limits[:, 0] <= true) & (true <= limits[:, 1])
     return np.where(np.isnan(limits).any(axis=1), np.nan, inside)

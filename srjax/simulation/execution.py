@@ -12,13 +12,13 @@ import jax
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.simulation.cluster import on_dask
-from srjax.simulation.plans import Plan
+from srjax.simulation.plans import StudyPlan
 
 _Submit = Callable[[range, int], Any]
 
 
 def run_chunks(
-    plan: Plan, chunks: Iterable[range], workers: int | None, scheduler: str | None
+    plan: StudyPlan, chunks: Iterable[range], workers: int | None, scheduler: str | None
 ) -> Generator[tuple[range, Floats]]:
     """Each chunk with its tallies. Only a few are in flight at once, so memory stays flat."""
     if workers is not None and scheduler is not None:
@@ -26,10 +26,10 @@ def run_chunks(
     local = workers is None and scheduler is None
     with _threads(plan) if local else on_dask(plan, workers, scheduler) as (submit, slots):
         flying: deque[tuple[range, Any]] = deque()
-        for turn, chunk in enumerate(chunks):
-            flying.append((chunk, submit(chunk, turn)))
+        for number, chunk in enumerate(chunks):
+            flying.append((chunk, submit(chunk, number)))
             # Threads wait for the first chunk, so that they do not all compile the same programs.
-            if len(flying) > 3 * slots() or (local and turn == 0):
+            if len(flying) > 3 * slots() or (local and number == 0):
                 done, future = flying.popleft()
                 yield done, future.result()
         for done, future in flying:
@@ -37,10 +37,10 @@ def run_chunks(
 
 
 @contextmanager
-def _threads(plan: Plan) -> Iterator[tuple[_Submit, Callable[[], int]]]:
+def _threads(plan: StudyPlan) -> Iterator[tuple[_Submit, Callable[[], int]]]:
     count = max(jax.local_device_count(), min(os.cpu_count() or 1, 8))
     pool = ThreadPoolExecutor(count)
     try:
-        yield lambda chunk, turn: pool.submit(plan.run_chunk, chunk, turn), lambda: count
+        yield lambda chunk, number: pool.submit(plan.run_chunk, chunk, number), lambda: count
     finally:
         pool.shutdown(cancel_futures=True)

@@ -27,7 +27,7 @@ from srjax.models.protocol import (
     require_draws,
 )
 from srjax.simulation.designs import designs, needed_width
-from srjax.simulation.estimators import Block, Estimator, identity, make_estimator
+from srjax.simulation.estimators import Estimator, Replicates, identity, make_estimator
 from srjax.simulation.tallies import tally
 
 DESIGN_KEYS = ("size", "end")
@@ -45,7 +45,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class StudyPlan:
     """All that decides a study's results. Work is counted in blocks, cell after cell."""
 
     model: Model
@@ -99,10 +99,10 @@ class Plan:
             yield range(first, stop)
             first = stop
 
-    def run_chunk(self, blocks: range, turn: int) -> Floats:
-        """A tally for each block, on the device whose turn it is."""
+    def run_chunk(self, blocks: range, chunk_number: int) -> Floats:
+        """A tally for each block, on one of the devices, round robin."""
         devices, tallies = jax.local_devices(), dict[int, Floats]()
-        with jax.default_device(devices[turn % len(devices)]):
+        with jax.default_device(devices[chunk_number % len(devices)]):
             for block in blocks:
                 if block not in tallies:
                     cell, number = divmod(block, self.blocks_per_cell)
@@ -110,7 +110,7 @@ class Plan:
                     tallies |= enumerate(self._tallies(cell, stack), block - number + stack.start)
         return np.array([tallies[block] for block in blocks])
 
-    def _height(self, cell: int) -> int:
+    def _blocks_per_call(self, cell: int) -> int:
         """The blocks worked out in one call: several, where calls would cost more than the work."""
         is_quick = all(
             settings["method"] in ("mle", "bayes") for settings in self.settings.values()
@@ -119,8 +119,8 @@ class Plan:
         return _STACKED if is_quick and wastes_little and 0 < self.cells[cell].width <= 128 else 1
 
     def _stack(self, cell: int, number: int) -> range:
-        first = number - number % self._height(cell)
-        return range(first, min(first + self._height(cell), self.blocks_per_cell))
+        first = number - number % self._blocks_per_call(cell)
+        return range(first, min(first + self._blocks_per_call(cell), self.blocks_per_cell))
 
     def _tallies(self, cell: int, stack: range) -> Iterator[Floats]:
         block = self._block(cell, stack.start)
@@ -130,10 +130,10 @@ class Plan:
             part = found[:, :, first : first + BLOCK]
             yield tally(part[:, 0] - list(block.truth.values()), part[:, 1])
 
-    def _block(self, cell: int, number: int) -> Block:
-        indices = number * BLOCK + np.arange(BLOCK * self._height(cell))
+    def _block(self, cell: int, number: int) -> Replicates:
+        indices = number * BLOCK + np.arange(BLOCK * self._blocks_per_call(cell))
         data, truth = self._draw(cell, indices), self.cells[cell].truth
-        return Block(
+        return Replicates(
             data=data,
             truth=truth,
             level=self.level,

@@ -19,7 +19,7 @@ from srjax.simulation.checkpoints import Checkpoint
 from srjax.simulation.designs import empty_periods
 from srjax.simulation.estimators import settings_of
 from srjax.simulation.execution import run_chunks
-from srjax.simulation.plans import Plan, expand
+from srjax.simulation.plans import StudyPlan, expand
 from srjax.simulation.tallies import Tally, measures
 
 MEASURES = ("bias", "risk", "efficiency", "coverage")
@@ -45,7 +45,11 @@ class Study(Result):
     rows: tuple[Named[Any], ...]
 
     def to_pandas(self) -> Any:
-        """The table as a DataFrame."""
+        """The table, for pandas.
+
+        Returns:
+            A DataFrame of the `rows`.
+        """
         import pandas as pd
 
         return pd.DataFrame([dict(row) for row in self.rows])
@@ -74,18 +78,32 @@ def study(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Study:
-    """Compare estimators on data simulated at each point of a grid, or of several.
+    """Compare estimators on data simulated at each point of a grid.
 
-    A grid gives values for each parameter, and for `size` (lifetimes) or `end` (histories). A
-    covariate model takes `covariates` instead, with a value for each period.
+    Results depend on neither `chunk_size` nor the workers.
 
-    `estimators` maps names to "mle", "bayes", "neural", a function of one data set, or a mapping
-    with `method` and its options. Results depend on neither `chunk_size` nor the workers. With a
-    `checkpoint` file, a study that was stopped carries on where it was.
+    Args:
+        model: A model, or its name.
+        grid: Values for each parameter, and for `size` (lifetimes) or `end` (histories), which are
+            crossed. Or a list of such grids.
+        estimators: By name, each of "mle", "bayes", "neural", a function of one data set, or a
+            mapping with `method` and its options. The first is the baseline of efficiency.
+        covariates: For a covariate model, each one's value in each period, in place of `end`.
+        replicates: The data sets at each point.
+        level: The level of the intervals whose coverage is measured.
+        seed: The seed of the random numbers.
+        chunk_size: The replicates in one task.
+        checkpoint: A file from which a study that was stopped carries on.
+        workers: The processes of a Dask cluster to start here. By default, threads do the work.
+        scheduler: The address of a Dask cluster to join instead.
 
-    >>> result = study("exponential", {"rate": 2.0, "size": [10, 40]}, replicates=256)
-    >>> [(row["size"], row["estimates"]) for row in result.rows]
-    [(10.0, 256), (40.0, 256)]
+    Returns:
+        A table with a row for each point, estimator and parameter.
+
+    Example:
+        >>> result = study("exponential", {"rate": 2.0, "size": [10, 40]}, replicates=256)
+        >>> [(row["size"], row["estimates"]) for row in result.rows]
+        [(10.0, 256), (40.0, 256)]
     """
     chosen = registry.get(model)
     if periods := empty_periods(chosen, None, covariates):
@@ -97,7 +115,9 @@ def study(
     in_all = check_count(replicates, "replicates") * len(cells)
     check_count(in_all, "The number of replicates in all cells", most=_MOST_REPLICATES)
     settings = {name: settings_of(given) for name, given in named.items()}
-    plan = Plan(chosen, cells, settings, replicates, check_level(level), check_seed(seed), periods)
+    plan = StudyPlan(
+        chosen, cells, settings, replicates, check_level(level), check_seed(seed), periods
+    )
     plan.check()
     step = -(-check_count(chunk_size, "chunk_size", most=10_000_000) // BLOCK)
     sums = _carry_out(plan, step, Checkpoint(checkpoint, plan.fingerprint), workers, scheduler)
@@ -119,7 +139,7 @@ def study(
 
 
 def _carry_out(
-    plan: Plan, step: int, checkpoint: Checkpoint, workers: int | None, scheduler: str | None
+    plan: StudyPlan, step: int, checkpoint: Checkpoint, workers: int | None, scheduler: str | None
 ) -> Floats:
     shape = (len(plan.cells), len(plan.settings), len(plan.model.names), len(Tally._fields))
     total = len(plan.cells) * plan.blocks_per_cell

@@ -19,7 +19,7 @@ class Tally(NamedTuple):
     loss: float
     loss_squared: float
     intervals: float
-    held: float
+    covered: float
     # The rest are over the replicates in which the baseline has an estimate too.
     pairs: float
     own: float
@@ -29,15 +29,15 @@ class Tally(NamedTuple):
     product: float
 
 
-def tally(errors: Floats, held: Floats) -> Floats:
+def tally(errors: Floats, covered: Floats) -> Floats:
     """Sum arrays indexed [estimator, replicate, parameter]. The first estimator is the baseline."""
     known = np.isfinite(errors)
     error = np.where(known, errors, 0.0)
-    judged, paired = known & ~np.isnan(held), known & known[0]
+    judged, paired = known & ~np.isnan(covered), known & known[0]
     with np.errstate(over="ignore", invalid="ignore"):  # wild estimates have an infinite risk
         loss = error**2
         own, base = np.where(paired, loss, 0.0), np.where(paired, loss[0], 0.0)
-        terms = [known, error, loss, loss**2, judged, judged & (held == 1)]
+        terms = [known, error, loss, loss**2, judged, judged & (covered == 1)]
         terms += [paired, own, base, own**2, base**2, own * base]
         return np.asarray(np.stack(terms, axis=-1).sum(axis=1))
 
@@ -56,7 +56,7 @@ def measures(sums: Floats, replicates: int) -> dict[str, float]:
         "bias": _mean(t.error, t.loss, t.estimates),
         "risk": _mean(t.loss, t.loss_squared, t.estimates),
         "efficiency": (efficiency, _root(spread) / t.own if t.own and t.pairs > 1 else math.nan),
-        "coverage": _mean(t.held, t.held, t.intervals),
+        "coverage": _mean(t.covered, t.covered, t.intervals),
     }.items():
         found |= {name: value, f"{name}_mcse": error}
     return found

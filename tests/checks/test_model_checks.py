@@ -1,4 +1,4 @@
-"""`check_model` finds the slips that it is for."""
+"""`check_model` finds the mistakes that it is for."""
 
 from contextlib import nullcontext
 
@@ -26,7 +26,7 @@ SCALE = srjax.Parameter("scale", time_power=1)
 )
 def test_a_wrong_closed_form_or_unit(parameter, forms, check):
     model = srjax.LifetimeModel(
-        "slip", [parameter], cumulative_hazard=lambda x, scale: x / scale, unimodal=True, **forms
+        "wrong", [parameter], cumulative_hazard=lambda x, scale: x / scale, unimodal=True, **forms
     )
     is_density = forms.keys() & {"log_pdf", "log_hazard"}
     with pytest.warns(srjax.SrjaxWarning, match="not follow") if is_density else nullcontext():
@@ -36,12 +36,12 @@ def test_a_wrong_closed_form_or_unit(parameter, forms, check):
 
 def test_a_wrong_intensity():
     model = srjax.GrowthModel(
-        "slip",
+        "wrong",
         ["pace"],
         mean=lambda t, pace: pace * t**2,
         log_intensity=lambda t, pace: jnp.log(pace * t),
     )
-    with pytest.warns(srjax.SrjaxWarning, match="log_intensity of slip does not follow"):
+    with pytest.warns(srjax.SrjaxWarning, match="log_intensity of wrong does not follow"):
         result = srjax.check_model(model, {"pace": 3.0}, end=9)
     assert result.failed == ("intensity is the mean's slope",)
     with pytest.raises(srjax.DataError, match="end"):

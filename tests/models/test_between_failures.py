@@ -69,7 +69,7 @@ def test_the_three_outcomes_of_jelinski_moranda():
     np.testing.assert_allclose(many.params["total"], [inside.params["total"], np.nan, 30])
 
 
-def test_a_tie_leaves_littlewood_verrall_a_local_peak():
+def test_a_tie_leaves_littlewood_verrall_a_local_maximum():
     with pytest.warns(SrjaxWarning, match="only a local maximum"):
         srjax.fit("littlewood-verrall-linear", FailureTimes(np.insert(TIMES, 3, TIMES[3]), 800))
 

@@ -23,8 +23,8 @@ NAMES = ["goel-okumoto-change", pytest.param("power-law-change", marks=pytest.ma
 def test_the_closed_profile_is_that_of_a_search_and_nothing_between_beats_it(name):
     model = srjax.models.get(name)
     stack = breakpoints.as_stack(model.prepare(DATA))
-    candidates, heights = (row[0] for row in breakpoints.profile(model, stack, model.fixed_row({})))
-    allowed = candidates[np.isfinite(heights)]
+    candidates, logliks = (row[0] for row in breakpoints.profile(model, stack, model.fixed_row({})))
+    allowed = candidates[np.isfinite(logliks)]
     assert (allowed.min(), np.sum(allowed.max() < TIMES)) == (TIMES[5], 6)
 
     def searched(change):
@@ -32,7 +32,7 @@ def test_the_closed_profile_is_that_of_a_search_and_nothing_between_beats_it(nam
         return float(fits[0].maximum.loglik)
 
     np.testing.assert_allclose(
-        list(map(searched, allowed)), heights[np.isfinite(heights)], atol=2e-4
+        list(map(searched, allowed)), logliks[np.isfinite(logliks)], atol=2e-4
     )
     best = srjax.fit(name, DATA)
     assert best.loglik >= max(map(searched, np.linspace(allowed[0], allowed[-1], 150))) - 1e-9

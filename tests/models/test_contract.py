@@ -62,8 +62,8 @@ def test_lifetime_model(name):
         far *= 1.3
     points = np.r_[x[[0, 1, 10, 50, -1]], far]
     with mp.workdps(520):
-        heights = [(cdf(v), mp.diff(cdf, v, h=abs(v) * mp.mpf(10) ** -30)) for v in points]
-        right = [[mp.log(f), mp.log(1 - f), mp.log(d), mp.log(d / (1 - f))] for f, d in heights]
+        values = [(cdf(v), mp.diff(cdf, v, h=abs(v) * mp.mpf(10) ** -30)) for v in points]
+        right = [[mp.log(f), mp.log(1 - f), mp.log(d), mp.log(d / (1 - f))] for f, d in values]
     found = [curve(c, points) for c in ("log_cdf", "log_survival", "log_pdf", "log_hazard")]
     # The formula's density is a finite difference, itself good to about 1e-55.
     found, right = np.array(found), np.array(right, float).T

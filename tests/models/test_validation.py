@@ -22,7 +22,7 @@ from srjax.models.validation import validate
         ({"mean": lambda t, a, b: a * jnp.log1p(b * t / a), "multiplier": "a"}, "not proportional"),
     ],
 )
-def test_a_slip_in_a_formula_is_named(formula, message):
+def test_a_mistake_in_a_formula_is_named(formula, message):
     make = srjax.GrowthModel if "mean" in formula else srjax.LifetimeModel
     with pytest.raises(srjax.DataError, match=message):
         srjax.fit(make("mine", ["a", "b"], **formula), srjax.datasets.load("xie"))
@@ -43,7 +43,7 @@ def test_sound_models_pass(name):
         (lambda x, real: lambda rate: -rate * x.sum(), "by name, b"),
     ],
 )
-def test_a_slip_in_a_sum_is_named(form, summed, message):
+def test_a_mistake_in_a_sum_is_named(form, summed, message):
     model = srjax.LifetimeModel(
         "mine", ["b"], cumulative_hazard=lambda x, b: b * x, sum_of_log_pdfs=summed
     )

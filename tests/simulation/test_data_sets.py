@@ -36,10 +36,10 @@ def test_counts_are_poisson_from_tiny_means_to_large():
     widths = np.array([0.01, 3, 2e4])
     drawn = srjax.simulate("constant-rate", {"rate": 1}, ends=widths.cumsum(), replicates=2000)
     counts, noise = np.array([data.counts for data in drawn]), stats.poisson(widths)
-    places = noise.cdf(counts) - np.random.default_rng(0).uniform(size=counts.shape) * noise.pmf(
+    pits = noise.cdf(counts) - np.random.default_rng(0).uniform(size=counts.shape) * noise.pmf(
         counts
     )
-    assert stats.kstest(places, "uniform").pvalue.min() > 1e-3
+    assert stats.kstest(pits, "uniform").pvalue.min() > 1e-3
 
 
 @pytest.mark.parametrize(

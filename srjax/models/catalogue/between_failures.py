@@ -10,7 +10,6 @@ import numpy as np
 from jax import Array
 
 from srjax.base.arrays import Floats
-from srjax.base.messages import Message
 from srjax.data.observations import Data, FailureTimes
 from srjax.models.catalogue.common import rate, scale, shape
 from srjax.models.conditional.gaps import GapModel
@@ -65,7 +64,7 @@ class _JelinskiMoranda(_ExponentialGaps):
             "The total of {model} is at its edge, the {failures} failures seen, so it predicts no "
             "more. It has no Wald interval there: use the profile interval, or a posterior."
         )
-        return [Message("total-at-edge", template, model=self.name, failures=data.failures)]
+        return [self._message("total-at-edge", template, failures=data.failures)]
 
 
 class _MorandaGeometric(_ExponentialGaps):
@@ -126,7 +125,7 @@ class _LittlewoodVerrall(GapModel):
             else "{ties} gap(s) of 0 make the likelihood of {model} unbounded as its scale goes to "
             "0. These estimates are only a local maximum, away from there."
         )
-        return [Message("tied-failures", template, model=self.name, ties=ties)]
+        return [self._message("tied-failures", template, ties=ties)]
 
     def _scale(self, number: Array, params: Params) -> Array:
         """A scale that falls reaches 0 at some failure, and gaps have no length from then on."""

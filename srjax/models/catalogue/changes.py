@@ -45,7 +45,7 @@ class _GoelOkumotoChange(ChangePointModel):
         time_before = sums[early - 1] + late * change
         time_after = sums[-1] - time_before
 
-        def height(log_left: Array) -> Array:
+        def loglik(log_left: Array) -> Array:
             left = size * jnp.exp(log_left)
             before = early / (time_before + left * change)
             after = late / (time_after + left * (arrays.end - change))
@@ -55,11 +55,11 @@ class _GoelOkumotoChange(ChangePointModel):
 
         def refine(spacing: Array, centre: Array, points: int) -> Array:
             tried = centre + spacing * (jnp.arange(points)[:, None] - points // 2)
-            return jnp.take_along_axis(tried, jnp.argmax(height(tried), 0)[None], axis=0)[0]
+            return jnp.take_along_axis(tried, jnp.argmax(loglik(tried), 0)[None], axis=0)[0]
 
         best = refine(jnp.array(2.0), jnp.zeros_like(change), int(_WIDEST_LOG_RATIO) + 1)
         best = jax.lax.fori_loop(0, 9, lambda i, best: refine(0.5**i, best, 3), best)
-        return jnp.asarray(height(best) + size * (jnp.log(size) - 1))
+        return jnp.asarray(loglik(best) + size * (jnp.log(size) - 1))
 
 
 class _PowerLawChange(ChangePointModel):

@@ -41,18 +41,18 @@ def _doubly_exponential(
     )
 
 
-def _tame_power(data: Moments, limit: float = 1.5) -> Array:
+def _safe_power(data: Moments, limit: float = 1.5) -> Array:
     """A power that suits the spread of the data and keeps exp(x^power) from overflowing."""
     return 1 / jnp.maximum(data.log_sd, jnp.abs(jnp.log(data.end)) / limit)
 
 
 def _chen_start(data: Moments) -> dict[str, Array]:
-    power = _tame_power(data)
+    power = _safe_power(data)
     return {"shape": power, "magnitude": 1 / jnp.expm1(jnp.exp(power * data.log_mean))}
 
 
 def _log_log_start(data: Moments) -> dict[str, Array]:
-    power = _tame_power(data, limit=12)
+    power = _safe_power(data, limit=12)
     return {"shape": power, "base": jnp.exp(jnp.minimum(data.end**-power, 100))}
 
 

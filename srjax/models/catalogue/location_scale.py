@@ -1,4 +1,4 @@
-"""Models in which x, or its log, is a standard distribution moved and stretched."""
+"""Models in which x, or its log, is a standard distribution shifted and scaled."""
 
 import math
 from collections.abc import Callable
@@ -28,9 +28,9 @@ _Curve = Callable[[Array], Array]
 class _Standard(NamedTuple):
     log_cdf: _Curve
     log_survival: _Curve
-    slant: float
-    bend: _Curve
-    """The log density is slant * z + bend(z). Its first part needs only the mean of the data."""
+    linear: float
+    curved: _Curve
+    """The log density is linear * z + curved(z). The first part needs only the data's mean."""
     log_hazard: _Curve
     quantile: _Curve
     mean: float
@@ -38,8 +38,8 @@ class _Standard(NamedTuple):
 
     def log_pdf(self, z: Array) -> Array:
         """The log density."""
-        bend = self.bend(z)
-        return jnp.where(bend == -jnp.inf, bend, self.slant * z + bend)
+        curved = self.curved(z)
+        return jnp.where(curved == -jnp.inf, curved, self.linear * z + curved)
 
 
 def _largest_value_log_hazard(z: Array) -> Array:
@@ -50,8 +50,8 @@ def _largest_value_log_hazard(z: Array) -> Array:
 _SMALLEST_VALUE = _Standard(
     log_cdf=log_cdf_from_log_cumulative_hazard,
     log_survival=lambda z: -jnp.exp(z),
-    slant=1.0,
-    bend=lambda z: -jnp.exp(z),
+    linear=1.0,
+    curved=lambda z: -jnp.exp(z),
     log_hazard=lambda z: z,
     quantile=lambda p: jnp.log(-jnp.log1p(-p)),
     mean=-EULER,
@@ -60,8 +60,8 @@ _SMALLEST_VALUE = _Standard(
 _LARGEST_VALUE = _Standard(
     log_cdf=lambda z: -jnp.exp(-z),
     log_survival=lambda z: log_cdf_from_log_cumulative_hazard(-z),
-    slant=-1.0,
-    bend=lambda z: -jnp.exp(-z),
+    linear=-1.0,
+    curved=lambda z: -jnp.exp(-z),
     log_hazard=_largest_value_log_hazard,
     quantile=lambda p: -jnp.log(-jnp.log(p)),
     mean=EULER,
@@ -70,8 +70,8 @@ _LARGEST_VALUE = _Standard(
 _NORMAL = _Standard(
     log_cdf=lambda z: normal_log_survival(-z),
     log_survival=normal_log_survival,
-    slant=0.0,
-    bend=lambda z: -(z**2) / 2 - LOG_ROOT_2PI,
+    linear=0.0,
+    curved=lambda z: -(z**2) / 2 - LOG_ROOT_2PI,
     log_hazard=normal_log_hazard,
     quantile=ndtri,
     mean=0.0,
@@ -80,8 +80,8 @@ _NORMAL = _Standard(
 LOGISTIC = _Standard(
     log_cdf=lambda z: -softplus(-z),
     log_survival=lambda z: -softplus(z),
-    slant=1.0,
-    bend=lambda z: -2 * softplus(z),
+    linear=1.0,
+    curved=lambda z: -2 * softplus(z),
     log_hazard=lambda z: -softplus(-z),
     quantile=logit,
     mean=0.0,
@@ -89,7 +89,7 @@ LOGISTIC = _Standard(
 )
 
 
-def _exp_power_bend(z: Array) -> Array:
+def _exp_power_curved(z: Array) -> Array:
     y = jnp.exp(z)
     return jnp.where(y == jnp.inf, -jnp.inf, y + 1 - jnp.exp(y))
 
@@ -99,8 +99,8 @@ _EXP_POWER = _Standard(
         jnp.exp(z) + log_cdf_from_log_cumulative_hazard(z)
     ),
     log_survival=lambda z: -jnp.expm1(jnp.exp(z)),
-    slant=1.0,
-    bend=_exp_power_bend,
+    linear=1.0,
+    curved=_exp_power_curved,
     log_hazard=lambda z: z + jnp.exp(z),
     quantile=lambda p: jnp.log(jnp.log1p(-jnp.log1p(-p))),
     mean=-0.92,
@@ -113,23 +113,23 @@ def _on_the_line(name: str, standard: _Standard, formula: str) -> LifetimeModel:
         spread = data.sd / standard.sd
         return {"location": data.mean - standard.mean * spread, "scale": spread}
 
-    def moved(curve: _Curve, per_time: bool = False) -> Any:
+    def of_x(curve: _Curve, per_time: bool = False) -> Any:
         return lambda x, location, scale: (
             curve((x - location) / scale) - (jnp.log(scale) if per_time else 0.0)
         )
 
     def summed(x: Array, is_real: Array) -> Formula:
         (size,) = sums(is_real, 1.0)
-        total = location_scale_sum(standard.slant, standard.bend, x, is_real)
+        total = location_scale_sum(standard.linear, standard.curved, x, is_real)
         return lambda location, scale: total(1 / scale, location) - size * jnp.log(scale)
 
     return LifetimeModel(
         name,
         (location("μ"), scale("σ")),
-        log_cdf=moved(standard.log_cdf),
-        log_survival=moved(standard.log_survival),
-        log_pdf=moved(standard.log_pdf, per_time=True),
-        log_hazard=moved(standard.log_hazard, per_time=True),
+        log_cdf=of_x(standard.log_cdf),
+        log_survival=of_x(standard.log_survival),
+        log_pdf=of_x(standard.log_pdf, per_time=True),
+        log_hazard=of_x(standard.log_hazard, per_time=True),
         quantile=lambda p, location, scale: location + scale * standard.quantile(p),
         sum_of_log_pdfs=summed,
         start=start,
@@ -157,7 +157,7 @@ def _on_logs(
         log_scale = data.log_mean - standard.mean / power
         return {"shape": power**shape_power, size.name: jnp.exp(size.time_power * log_scale)}
 
-    def moved(curve: _Curve, per_time: bool = False) -> Any:
+    def of_x(curve: _Curve, per_time: bool = False) -> Any:
         def formula(x: Array, **params: Array) -> Array:
             (power, log_scale), log_x = terms(params), jnp.log(x)
             return curve(power * (log_x - log_scale)) + (jnp.log(power) - log_x if per_time else 0)
@@ -171,7 +171,7 @@ def _on_logs(
     def summed(x: Array, is_real: Array) -> Formula:
         logs = jnp.log(x)
         count, log_sum = sums(is_real, 1.0, logs)
-        total = location_scale_sum(standard.slant, standard.bend, logs, is_real)
+        total = location_scale_sum(standard.linear, standard.curved, logs, is_real)
 
         def formula(**params: Array) -> Array:
             power, log_scale = terms(params)
@@ -182,10 +182,10 @@ def _on_logs(
     return LifetimeModel(
         name,
         (form, size),
-        log_cdf=moved(standard.log_cdf),
-        log_survival=moved(standard.log_survival),
-        log_pdf=moved(standard.log_pdf, per_time=True),
-        log_hazard=moved(standard.log_hazard, per_time=True),
+        log_cdf=of_x(standard.log_cdf),
+        log_survival=of_x(standard.log_survival),
+        log_pdf=of_x(standard.log_pdf, per_time=True),
+        log_hazard=of_x(standard.log_hazard, per_time=True),
         quantile=quantile,
         sum_of_log_pdfs=summed,
         start=start,

@@ -38,8 +38,8 @@ class ConditionalModel(PaddedModel, WithPrediction):
         """Both curves, at times within the data."""
 
     def curve_of(self, arrays: Prepared, curve: str, times: Array, params: Params) -> Array:
-        heights = self.mean_and_intensity(arrays, times, params)[curve.endswith("intensity")]
-        return jnp.log(heights) if curve.startswith("log_") else heights
+        values = self.mean_and_intensity(arrays, times, params)[curve.endswith("intensity")]
+        return jnp.log(values) if curve.startswith("log_") else values
 
     def evaluate(self, curve: str, times: Any, /, **params: Any) -> Floats:
         raise DataError(
@@ -66,7 +66,4 @@ class ConditionalModel(PaddedModel, WithPrediction):
 
 @program(statics=2)
 def _curves(model: WithCurves, curve: str, arrays: Prepared, times: Array, sets: Array) -> Array:
-    def one(values: Array) -> Array:
-        return model.curve_of(arrays, curve, times, dict(zip(model.names, values, strict=True)))
-
-    return jax.vmap(one)(sets)
+    return jax.vmap(lambda row: model.curve_of(arrays, curve, times, model.by_name(row)))(sets)

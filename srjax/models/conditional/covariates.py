@@ -74,18 +74,17 @@ class CovariateModel(ConditionalModel, WithCovariates):
     def with_covariates(self, covariates: Sequence[str]) -> "CovariateModel":
         """The same model with an effect for each of some names."""
         check_count(len(covariates), "The number of covariates", least=0, most=MOST_COVARIATES)
-        return _variant(self._family, tuple(covariates)) if covariates else self._family
+        return self._family.copy_with(tuple(covariates)) if covariates else self._family
 
     def for_data(self, data: Data) -> "CovariateModel":
         return self.with_covariates(list(getattr(data, "covariates", ())))
 
     def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         if not isinstance(data, FailureCounts):
-            return Message(
+            return self._message(
                 "needs-counts",
                 "{model} needs counts in periods, with any covariates beside them. These data are "
                 "failure times.",
-                model=self.name,
             )
         if (collinearity := _collinearity(data)) or data.ends.size >= free_parameters:
             return collinearity
@@ -101,7 +100,7 @@ class CovariateModel(ConditionalModel, WithCovariates):
             "{model} takes the periods as equally long, but they run from {least:g} to {most:g}. "
             "covariate-cloglog allows for their lengths."
         )
-        return [Message("uneven-periods", template, model=self.name, least=least, most=most)]
+        return [self._message("uneven-periods", template, least=least, most=most)]
 
     def prepare(self, data: Data, width: Width = padded_size) -> PaddedCovariates:
         periods = padded.rows(data)
@@ -174,7 +173,7 @@ class CovariateModel(ConditionalModel, WithCovariates):
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         if self.covariates:
-            return _variant, (self._family, self.covariates)
+            return self._family.with_covariates, (self.covariates,)
         return super().__reduce_ex__(protocol)
 
     def _baseline_guess(self, periods: Array) -> Array:
@@ -191,23 +190,13 @@ class CovariateModel(ConditionalModel, WithCovariates):
         edges, counts, *_ = padded.pad(data, width)
         return PaddedCovariates(edges, counts, covariates)
 
+    @functools.cache  # noqa: B019  (a family lives as long as the registry)
     def copy_with(self, covariates: tuple[str, ...]) -> "CovariateModel":
-        """A new model with these covariates. `with_covariates` makes each only once."""
-        other = CovariateModel(
-            self.name,
-            self.baseline,
-            self._link,
-            self.formula,
-            self._takes_uneven_periods,
-            covariates,
-        )
+        """This family's model with some covariates, made once so that it compiles once."""
+        definition = self.baseline, self._link, self.formula, self._takes_uneven_periods
+        other = CovariateModel(self.name, *definition, covariates)
         other._family, other.is_built_in = self, self.is_built_in
         return other
-
-
-@functools.cache
-def _variant(family: CovariateModel, covariates: tuple[str, ...]) -> CovariateModel:
-    return family.copy_with(covariates)
 
 
 def _seen(counts: Array, log_means: Array) -> Array:
@@ -245,7 +234,7 @@ def _collinearity(data: FailureCounts) -> str:
 @program(statics=1)
 def _expected(model: CovariateModel, arrays: PaddedCovariates, sets: Array) -> tuple[Array, Array]:
     def one(values: Array) -> tuple[Array, Array]:
-        found, left = model.log_shares(arrays, dict(zip(model.names, values, strict=True)))
+        found, left = model.log_shares(arrays, model.by_name(values))
         return jnp.log(values[0]) + found, jnp.log(values[0]) + left
 
     return jax.vmap(one)(sets)

@@ -9,7 +9,6 @@ import numpy as np
 from jax import Array
 
 from srjax.base.arrays import Floats
-from srjax.base.messages import Message
 from srjax.base.programs import program
 from srjax.data.observations import Data, FailureTimes
 from srjax.models.conditional.base import ConditionalModel
@@ -34,11 +33,10 @@ class GapModel(ConditionalModel, WithGaps):
 
     def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         if not isinstance(data, FailureTimes):
-            return Message(
+            return self._message(
                 "needs-failure-times",
                 "{model} models the times between failures, which counts in periods do not tell. "
                 "Use a growth model, such as goel-okumoto or musa-okumoto.",
-                model=self.name,
             )
         if not 0 < data.failures < free_parameters:
             return ""
@@ -85,7 +83,7 @@ class GapModel(ConditionalModel, WithGaps):
     def most_expected(self, params: Params, end: Floats | float) -> float:
         """The failures by some time if every gap were at its lower quartile, up to a million."""
         count = 256
-        while (found := np.max(_hasty_failures(self, count, dict(params), end))) == count < 1e6:
+        while (found := np.max(_count_short_gaps(self, count, dict(params), end))) == count < 1e6:
             count *= 8
         return float(found)
 
@@ -104,7 +102,7 @@ def _edges(arrays: PaddedTimes) -> Array:
 
 
 @program(statics=2)
-def _hasty_failures(model: GapModel, count: int, params: Params, end: Array) -> Array:
+def _count_short_gaps(model: GapModel, count: int, params: Params, end: Array) -> Array:
     def one(params: Params, end: Array) -> Array:
         gaps = model.gap_at(jnp.arange(1.0, count + 1), -jnp.log(0.75), params)
         return jnp.sum(jnp.cumsum(gaps) <= end)

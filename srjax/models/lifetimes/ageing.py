@@ -33,56 +33,96 @@ class HazardShape(NamedTuple):
     turning_points: tuple[float, ...]
 
 
-def mean(model: Distribution, params: Params) -> Floats:
-    """The mean: the residual life of a unit too young to have had any chance of failing."""
-    age = model.evaluate("quantile", 1e-17 if model.whole_line else 0.0, **params)
-    return age + mean_residual_life(model, age, params)
+class Ageing(Distribution):
+    """The part of a `LifetimeModel` that sums up the whole distribution, in float64."""
 
+    def mean(self, **params: Any) -> Floats:
+        """The mean life: the residual life of a unit too young to have had any chance of failing.
 
-def mean_residual_life(model: Distribution, age: Any, params: Params) -> Floats:
-    """The integral of the conditional survival function."""
-    model.check_names(params)
-    return elementwise(_residual_lives, (model,), age, *(params[name] for name in model.names))
+        Args:
+            **params: A value for each parameter. Arrays broadcast.
 
+        Returns:
+            The mean, by quadrature. It may be infinite.
+        """
+        age = self.evaluate("quantile", 1e-17 if self.whole_line else 0.0, **params)
+        return age + self.mean_residual_life(age, **params)
 
-def mode(model: Distribution, params: Params) -> float:
-    """The highest point of the density; 0 when it falls from the start."""
-    x = _points(model, params)
-    log_pdf = model.evaluate("log_pdf", x, **params)
-    best = int(np.nanargmax(log_pdf))
-    if log_pdf[0] >= log_pdf[best] - 1e-12 * (1 + abs(log_pdf[best])):
-        return 0.0
-    return _turning_point(model, "log_pdf", x[best - 1], x[best + 1], params)
+    def mean_residual_life(self, age: Any, /, **params: Any) -> Floats:
+        """E(X - age | X > age).
 
+        Args:
+            age: The times already survived.
+            **params: A value for each parameter. Arrays broadcast.
 
-def hazard_shape(model: Distribution, params: Params) -> HazardShape:
-    """The stretches over which the hazard rises or falls by more than rounding could explain."""
-    x = _points(model, params)
-    log_hazard = model.evaluate("log_hazard", x, **params)
-    noise = 1e-11 * (1 + np.abs(log_hazard))
-    if not model.has_closed_hazard:
-        noise += 1e-14 * model.evaluate("cumulative_hazard", x, **params)
-    usable = np.isfinite(log_hazard)
-    x, change = x[usable], np.diff(log_hazard[usable])
-    moving = np.flatnonzero(np.abs(change) > noise[usable][1:])
-    signs = "".join(sign for sign, _ in itertools.groupby(np.where(change[moving] > 0, "+", "-")))
-    turns = tuple(
-        _turning_point(model, "log_hazard", x[before], x[after + 1], params)
-        for before, after in itertools.pairwise(moving)
-        if change[before] * change[after] < 0
-    )
-    stretches = "-".join("increasing" if sign == "+" else "decreasing" for sign in signs)
-    return HazardShape(_SHAPE_NAMES.get(signs, stretches), turns)
+        Returns:
+            A NumPy array, by quadrature of the conditional survival function.
+        """
+        self.check_names(params)
+        return elementwise(_residual_lives, (self,), age, *(params[name] for name in self.names))
 
+    def mode(self, **params: float) -> float:
+        """The x at which the density is highest.
 
-def is_new_better_than_used(model: Distribution, params: Params) -> bool:
-    """Whether the cumulative hazard since age 0 is superadditive."""
-    x = _points(model, params)[::4]
-    x = x[(x > 0) & (x < 1e300)]
-    at_zero = model.evaluate("cumulative_hazard", 0.0, **params)
-    alone = model.evaluate("cumulative_hazard", x, **params)
-    joined = model.evaluate("cumulative_hazard", x[:, None] + x, **params)
-    return bool(np.all((joined + at_zero) * (1 + 1e-10) >= alone[:, None] + alone))
+        Args:
+            **params: A number for each parameter.
+
+        Returns:
+            The mode, or 0 if the density falls from the start.
+        """
+        params = self.checked(params)
+        x = _points(self, params)
+        log_pdf = self.evaluate("log_pdf", x, **params)
+        best = int(np.nanargmax(log_pdf))
+        if log_pdf[0] >= log_pdf[best] - 1e-12 * (1 + abs(log_pdf[best])):
+            return 0.0
+        return _turning_point(self, "log_pdf", x[best - 1], x[best + 1], params)
+
+    def hazard_shape(self, **params: float) -> HazardShape:
+        """How the hazard rises and falls, by more than rounding could explain.
+
+        Args:
+            **params: A number for each parameter.
+
+        Returns:
+            The shape's `name`, and its `turning_points`.
+        """
+        params = self.checked(params)
+        x = _points(self, params)
+        log_hazard = self.evaluate("log_hazard", x, **params)
+        noise = 1e-11 * (1 + np.abs(log_hazard))
+        if not self.has_closed_hazard:
+            noise += 1e-14 * self.evaluate("cumulative_hazard", x, **params)
+        usable = np.isfinite(log_hazard)
+        x, change = x[usable], np.diff(log_hazard[usable])
+        moving = np.flatnonzero(np.abs(change) > noise[usable][1:])
+        signs = "".join(
+            sign for sign, _ in itertools.groupby(np.where(change[moving] > 0, "+", "-"))
+        )
+        turns = tuple(
+            _turning_point(self, "log_hazard", x[before], x[after + 1], params)
+            for before, after in itertools.pairwise(moving)
+            if change[before] * change[after] < 0
+        )
+        stretches = "-".join("increasing" if sign == "+" else "decreasing" for sign in signs)
+        return HazardShape(_SHAPE_NAMES.get(signs, stretches), turns)
+
+    def is_new_better_than_used(self, **params: float) -> bool:
+        """Whether a new unit is at least as likely to last any time as a used one of any age.
+
+        Args:
+            **params: A number for each parameter.
+
+        Returns:
+            Whether the cumulative hazard since age 0 is superadditive.
+        """
+        params = self.checked(params)
+        x = _points(self, params)[::4]
+        x = x[(x > 0) & (x < 1e300)]
+        at_zero = self.evaluate("cumulative_hazard", 0.0, **params)
+        alone = self.evaluate("cumulative_hazard", x, **params)
+        joined = self.evaluate("cumulative_hazard", x[:, None] + x, **params)
+        return bool(np.all((joined + at_zero) * (1 + 1e-10) >= alone[:, None] + alone))
 
 
 def _points(model: Distribution, params: Params) -> Floats:
@@ -115,7 +155,7 @@ def _slopes(model: Distribution, curve: str, x: Array, params: Params) -> Array:
 @program(statics=1)
 def _residual_lives(model: Distribution, inputs: Array) -> Array:
     def one(column: Array) -> Array:
-        return _residual_life(model, column[0], dict(zip(model.names, column[1:], strict=True)))
+        return _residual_life(model, column[0], model.by_name(column[1:]))
 
     def next_column(last: tuple[Array, Array], column: Array) -> tuple[tuple[Array, Array], Array]:
         # Padding repeats the last column, and one integral costs thousands of evaluations.

@@ -1,13 +1,14 @@
 """Families that add a parameter to any lifetime model."""
 
 from collections.abc import Callable
+from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
 
 from srjax.base.errors import DataError
 from srjax.models.curves import Formula
-from srjax.models.lifetimes.lifetime import LifetimeModel
+from srjax.models.lifetimes.lifetime import LifetimeModel, require_lifetime
 from srjax.models.numerics.logspace import (
     log_cdf_from_log_cumulative_hazard,
     log_minus_log,
@@ -29,11 +30,22 @@ def marshall_olkin(
 ) -> LifetimeModel:
     """Multiply the odds of survival by a tilt: S = tilt S0 / (1 - (1 - tilt) S0).
 
-    >>> from srjax import models
-    >>> marshall_olkin(models.get("lomax")).names
-    ('shape', 'scale', 'tilt')
+    Args:
+        base: The lifetime model to extend.
+        name: By default `marshall-olkin-` and the base's name.
+        parameter: The added parameter, or its name.
+        start: From the data's `Moments` to guesses. By default the base's.
+        formula: Its formula as text, for listings and reports.
+
+    Returns:
+        A lifetime model with the base's parameters, and then the added one.
+
+    Example:
+        >>> from srjax import models
+        >>> marshall_olkin(models.get("lomax")).names
+        ('shape', 'scale', 'tilt')
     """
-    base = _lifetime(base)
+    base = require_lifetime(base)
     inner = base.formulas
 
     def log_odds(x: Array, tilt: Array, own: Params) -> Array:
@@ -70,11 +82,22 @@ def exponentiated(
 ) -> LifetimeModel:
     """Raise the CDF to a power: F = F0 ** exponent.
 
-    >>> from srjax import models
-    >>> exponentiated(models.get("weibull")).names
-    ('shape', 'scale', 'exponent')
+    Args:
+        base: The lifetime model to extend.
+        name: By default `exponentiated-` and the base's name.
+        parameter: The added parameter, or its name.
+        start: From the data's `Moments` to guesses. By default the base's.
+        formula: Its formula as text, for listings and reports.
+
+    Returns:
+        A lifetime model with the base's parameters, and then the added one.
+
+    Example:
+        >>> from srjax import models
+        >>> exponentiated(models.get("weibull")).names
+        ('shape', 'scale', 'exponent')
     """
-    base = _lifetime(base)
+    base = require_lifetime(base)
     inner = base.formulas
 
     def log_survival(x: Array, power: Array, own: Params) -> Array:
@@ -105,12 +128,6 @@ def exponentiated(
     )
 
 
-def _lifetime(model: Model) -> LifetimeModel:
-    if not isinstance(model, LifetimeModel):
-        raise DataError(f"This needs a lifetime model, such as models.get('weibull'): {model}")
-    return model
-
-
 def _extended(
     base: LifetimeModel,
     name: str,
@@ -126,17 +143,14 @@ def _extended(
     def by_name(extension: _Extension) -> Formula:
         return lambda x, /, **params: extension(x, params.pop(added.name), params)
 
-    formulas = {role: by_name(extension) for role, extension in extensions.items()}
+    formulas: dict[str, Any] = {role: by_name(one) for role, one in extensions.items()}
     model = LifetimeModel(
         name,
         (*base.parameters, added),
-        log_cdf=formulas["log_cdf"],
-        log_survival=formulas["log_survival"],
-        log_pdf=formulas.get("log_pdf"),
-        log_hazard=formulas["log_hazard"],
         start=start or base.start_rule,
         whole_line=base.whole_line,
         formula=formula,
+        **formulas,
     )
     model.has_closed_hazard = base.has_closed_hazard
     return model

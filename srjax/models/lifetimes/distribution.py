@@ -11,14 +11,9 @@ from jax.typing import ArrayLike
 
 from srjax.models.curves import CurveModel, Formula
 from srjax.models.lifetimes.formulas import limit_at_zero, tails, with_density
-from srjax.models.numerics.logspace import (
-    LOG_2,
-    invert,
-    log_difference,
-    log_minus_log,
-)
-from srjax.models.parameters import Parameter
-from srjax.models.protocol import Offsets, Params, Start, WithDistribution
+from srjax.models.numerics.logspace import LOG_2, invert, log_difference, log_minus_log
+from srjax.models.parameters import Offsets, Parameter
+from srjax.models.protocol import Params, Start, WithDistribution
 
 
 class Distribution(CurveModel, WithDistribution):
@@ -60,43 +55,123 @@ class Distribution(CurveModel, WithDistribution):
         self.formulas = with_density(*both, log_pdf, log_hazard, survival_given)
 
     def log_pdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The log density."""
+        """The log density.
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return self._on_support(self.formulas.log_pdf, x, params, -jnp.inf, -jnp.inf, True)
 
     def log_cdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """log P(X <= x)."""
+        """log P(X <= x).
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return self._on_support(self.formulas.log_cdf, x, params, -jnp.inf, 0.0)
 
     def log_survival(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """log P(X > x)."""
+        """log P(X > x).
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return self._on_support(self.formulas.log_survival, x, params, 0.0, -jnp.inf)
 
     def log_hazard(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The log of the density over the survival function."""
+        """The log of the density over the survival function.
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return self._on_support(self.formulas.log_hazard, x, params, -jnp.inf, jnp.nan, True)
 
     def pdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The density."""
+        """The density.
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return jnp.exp(self.log_pdf(x, **params))
 
     def cdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """P(X <= x)."""
+        """P(X <= x).
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return jnp.exp(self.log_cdf(x, **params))
 
     def survival(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """P(X > x), the reliability at x."""
+        """P(X > x), the reliability at x.
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return jnp.exp(self.log_survival(x, **params))
 
     def hazard(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The density over the survival function."""
+        """The density over the survival function.
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return jnp.exp(self.log_hazard(x, **params))
 
     def cumulative_hazard(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """-log P(X > x)."""
+        """-log P(X > x).
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return 0.0 - self.log_survival(x, **params)
 
     def failure_rate_average(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The cumulative hazard over x. At 0 it is its limit, the hazard."""
+        """The cumulative hazard over x. At 0 it is its limit, the hazard.
+
+        Args:
+            x: Lifetimes.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         x, _ = self._inputs(x, params)
         zero = (x == 0) & (not self.whole_line)
         positive = jnp.where(zero, 1.0, x)
@@ -104,12 +179,29 @@ class Distribution(CurveModel, WithDistribution):
         return jnp.where(zero, self.hazard(x, **params), average)
 
     def conditional_survival(self, x: ArrayLike, age: ArrayLike, /, **params: ArrayLike) -> Array:
-        """P(X > age + x | X > age)."""
+        """P(X > age + x | X > age).
+
+        Args:
+            x: Further times.
+            age: The time already survived.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         later = self.log_survival(jnp.add(age, x), **params)
         return jnp.exp(later - self.log_survival(age, **params))
 
     def quantile(self, p: ArrayLike, /, **params: ArrayLike) -> Array:
-        """The x at which the CDF reaches p."""
+        """The x at which the CDF reaches p.
+
+        Args:
+            p: Probabilities.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         p, arrays = self._inputs(p, params)
         inside = (p > 0) & (p < 1)
         safe = jnp.where(inside, p, 0.5)
@@ -121,11 +213,27 @@ class Distribution(CurveModel, WithDistribution):
         return self._valid(jnp.where(inside, x, edge), arrays)
 
     def median(self, **params: ArrayLike) -> Array:
-        """The quantile at one half."""
+        """The quantile at one half.
+
+        Args:
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array, with NaN where a parameter is out of bounds.
+        """
         return self.quantile(0.5, **params)
 
     def draw(self, key: Array, size: int | tuple[int, ...] = (), /, **params: ArrayLike) -> Array:
-        """Random lifetimes from a JAX key. The result has shape `size` + the parameters' shape."""
+        """Random lifetimes.
+
+        Args:
+            key: A JAX key.
+            size: How many, or their shape.
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A JAX array of shape `size` + the parameters' shape.
+        """
         like, _ = self._inputs(0.0, params)
         shape = ((size,) if isinstance(size, int) else size) + like.shape
         least = jnp.finfo(like.dtype).tiny

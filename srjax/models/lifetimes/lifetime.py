@@ -6,12 +6,9 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, warn
-from srjax.base.messages import Message
 from srjax.data.observations import Data, FailureCounts, FailureTimes, Lifetimes, Observations
-from srjax.models.lifetimes import ageing
-from srjax.models.lifetimes.distribution import Distribution
+from srjax.models.lifetimes.ageing import Ageing
 from srjax.models.padded import (
     Padded,
     PaddedCensored,
@@ -21,51 +18,54 @@ from srjax.models.padded import (
     real_rows,
     units,
 )
-from srjax.models.protocol import Params
+from srjax.models.protocol import Model, Params
 
 
-class LifetimeModel(Distribution):
+class LifetimeModel(Ageing):
     """A distribution of lifetimes.
 
-    Give one of `cumulative_hazard`, `log_cumulative_hazard`, `log_survival` and `log_cdf`, as a JAX
-    function of x and the parameters by name. `log_pdf`, `log_hazard` and `quantile` are optional
-    closed forms, for speed or precision. `start` turns the data's `Moments` into a guess for some
-    or all of the parameters. `unimodal=True` promises that the likelihood has at most one peak, so
-    one start is enough. `sum_of_log_pdfs(x, is_real)` may work out sufficient statistics of the x
-    that are not padding, and return their log-likelihood as a function of the parameters alone.
+    Give one of the first four formulas, as a JAX function of x and the parameters by name. The rest
+    follow by autodiff and root finding, unless they are given too.
 
-    >>> from srjax import Parameter
-    >>> model = LifetimeModel(
-    ...     "my-rayleigh",
-    ...     [Parameter("scale", time_power=1)],
-    ...     cumulative_hazard=lambda x, scale: (x / scale) ** 2 / 2,
-    ... )
-    >>> print(f"{model.hazard(3.0, scale=2.0):.3f} {model.mean(scale=2.0):.3f}")
-    0.750 2.507
+    Args:
+        name: What results call it.
+        parameters: Each a `Parameter`, or the name of a positive number without a unit.
+        cumulative_hazard: H(x).
+        log_cumulative_hazard: log H(x), which keeps both tails exact.
+        log_survival: log P(X > x).
+        log_cdf: log P(X <= x).
+        log_pdf: A closed form of the log density.
+        log_hazard: A closed form of the log hazard.
+        quantile: A closed form of the quantile, as a function of p.
+        sum_of_log_pdfs: A function of `(x, is_real)` that works out sufficient statistics of the x
+            that are not padding, and returns their log-likelihood as a function of the parameters.
+        start: From the data's `Moments` to a guess for some or all of the parameters.
+        whole_line: Whether the support includes negative values.
+        formula: Its formula as text, for listings and reports.
+        unimodal: Whether the likelihood has at most one local maximum, so that one start is enough.
+        other_starts: Where else to start, in place of the usual many: offsets from the guess, in
+            logs for a positive parameter, as in `[{"rate": -2}, {"rate": 2}]`.
+
+    Example:
+        >>> from srjax import Parameter
+        >>> model = LifetimeModel(
+        ...     "my-rayleigh",
+        ...     [Parameter("scale", time_power=1)],
+        ...     cumulative_hazard=lambda x, scale: (x / scale) ** 2 / 2,
+        ... )
+        >>> print(f"{model.hazard(3.0, scale=2.0):.3f} {model.mean(scale=2.0):.3f}")
+        0.750 2.507
     """
 
-    def mean(self, **params: Any) -> Floats:
-        """The mean life, which may be infinite. In float64, by quadrature."""
-        return ageing.mean(self, params)
-
-    def mean_residual_life(self, age: Any, /, **params: Any) -> Floats:
-        """E(X - age | X > age). In float64, by quadrature."""
-        return ageing.mean_residual_life(self, age, params)
-
-    def mode(self, **params: float) -> float:
-        """The x at which the density is highest."""
-        return ageing.mode(self, self.checked(params))
-
-    def hazard_shape(self, **params: float) -> ageing.HazardShape:
-        """How the hazard moves with age, and where it turns."""
-        return ageing.hazard_shape(self, self.checked(params))
-
-    def is_new_better_than_used(self, **params: float) -> bool:
-        """Whether a new unit is at least as likely to last any time as a used one of any age."""
-        return ageing.is_new_better_than_used(self, self.checked(params))
-
     def to_numpyro(self, **params: ArrayLike) -> Any:
-        """This model as a distribution for `numpyro.sample`."""
+        """This model as a distribution for `numpyro.sample`.
+
+        Args:
+            **params: A value for each parameter. Arrays broadcast.
+
+        Returns:
+            A NumPyro distribution, which also has `log_survival`.
+        """
         from srjax.models.lifetimes.numpyro_distribution import LifetimeDistribution
 
         return LifetimeDistribution(self, self.as_arrays(params))
@@ -83,8 +83,7 @@ class LifetimeModel(Distribution):
                     "{model} takes the failure times as a sample, which leaves out the "
                     "failure-free stretch from {last:g} to {end:g}. nhpp-{model} would use it."
                 )
-                facts: dict[str, Any] = {"model": self.name, "last": sample.end, "end": data.end}
-                warn(Message("quiet-time-unused", template, **facts))
+                warn(self._message("quiet-time-unused", template, last=sample.end, end=data.end))
             return sample
         if not isinstance(data, Lifetimes):
             raise DataError(
@@ -101,7 +100,7 @@ class LifetimeModel(Distribution):
     def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         if isinstance(data, Lifetimes) and not self.whole_line and data.upper.min() < 0:
             template = "Some lifetimes are negative, where {model} has no density."
-            return Message("negative-lifetimes", template, model=self.name)
+            return self._message("negative-lifetimes", template)
         return ""
 
     def draw_like(self, key: Array, params: Params, design: Padded) -> Padded:
@@ -139,3 +138,10 @@ class LifetimeModel(Distribution):
             return arrays.sum_of_log_pdfs(**params)
         terms = self.log_terms(arrays, params)
         return jnp.sum(arrays.quantity * terms if isinstance(arrays, PaddedGroups) else terms)
+
+
+def require_lifetime(model: Model) -> LifetimeModel:
+    """The model, or a `DataError` if it is of another kind."""
+    if not isinstance(model, LifetimeModel):
+        raise DataError(f"This needs a lifetime model, such as models.get('weibull'): {model}")
+    return model

@@ -38,12 +38,12 @@ def sums(is_real: Array, *columns: Array | float) -> list[Array]:
 
 
 def location_scale_sum(
-    slant: float, bend: _Curve, x: Array, is_real: Array
+    linear: float, curved: _Curve, x: Array, is_real: Array
 ) -> Callable[[Array, Array], Array]:
-    """The sum of slant * z + bend(z), where z = stretch * (x - origin), as a function of those two.
+    """The sum of linear * z + curved(z), for z = stretch * (x - origin), as a function of those.
 
     Autodiff would carry a tangent for each parameter, and each pair of them, through every data
-    point. Here all the derivatives come from a few sums of powers of x times a slope of `bend`.
+    point. Here all the derivatives come from a few sums of powers of x times a slope of `curved`.
     """
     size, total = sums(is_real, 1.0, x)
     # Centred and scaled, the sums neither cancel nor overflow.
@@ -54,7 +54,9 @@ def location_scale_sum(
 
     def summed(stretch: Array, origin: Array) -> Array:
         mean_z = stretch * (centre - origin)
-        return slant * size * mean_z + _power_sums(bend, 0)(stretch * unit, mean_z, y, is_real)[0]
+        return (
+            linear * size * mean_z + _power_sums(curved, 0)(stretch * unit, mean_z, y, is_real)[0]
+        )
 
     return summed
 
@@ -64,8 +66,8 @@ def _power_sums(curve: _Curve, degree: int) -> Callable[[Array, Array, Array, Ar
 
     @jax.custom_jvp
     def power_sums(a: Array, b: Array, y: Array, is_real: Array) -> _Sums:
-        heights = jnp.where(is_real, curve(a * y + b), 0.0)
-        return tuple(row_sum(heights * y**power) for power in range(degree + 1))
+        terms = jnp.where(is_real, curve(a * y + b), 0.0)
+        return tuple(row_sum(terms * y**power) for power in range(degree + 1))
 
     @power_sums.defjvp
     def _(inputs: _Sums, tangents: _Sums) -> tuple[_Sums, _Sums]:

@@ -53,10 +53,8 @@ def occupancy(weights: Array, rates: Array, times: Array) -> Array:
 
     first = jnp.sum(terms, axis=0) * math.exp(-1 / _STEPS_PER_STAY)
     most = jnp.max(whole, initial=0.0, where=jnp.isfinite(whole))
-    reached: Array = jax.lax.fori_loop(0, jnp.frexp(most)[1], advance, (state, first, step, whole))[
-        0
-    ]
-    return reached
+    start = state, first, step, whole
+    return jnp.asarray(jax.lax.fori_loop(0, jnp.frexp(most)[1], advance, start)[0])
 
 
 def log_functions(weights: Array, rates: Array, times: Array) -> Array:

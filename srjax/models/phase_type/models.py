@@ -35,7 +35,14 @@ class _Phases(WithOwnSearch):
         return search(self.phases, arrays, fixed, near)
 
     def chain(self, **params: float) -> tuple[Floats, Floats]:
-        """The chance of entering at each phase, and each phase's rate: α and λ."""
+        """The chain of phases that some parameters describe.
+
+        Args:
+            **params: A number for each parameter.
+
+        Returns:
+            The chance of entering at each phase, and each phase's rate: α and λ.
+        """
         values = np.array([params[parameter.name] for parameter in _parameters(self.phases)])
         return weights_of(values[self.phases :], np), np.cumprod(values[: self.phases])
 
