@@ -2,6 +2,7 @@ from . import models as models
 from .base.cache import enable_cache as enable_cache
 from .base.errors import DataError as DataError
 from .base.errors import SrjaxWarning as SrjaxWarning
+from .base.threads import set_threads as set_threads
 from .checks.changes import change_point as change_point
 from .checks.comparison import compare as compare
 from .checks.covariates import compare_covariates as compare_covariates

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import srjax
-from srjax.base import cache
 
 os.environ["MPLBACKEND"] = "Agg"
 
@@ -16,7 +15,15 @@ def program_cache(tmp_path_factory):
     folder = tmp_path_factory.getbasetemp()
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
     os.environ["SRJAX_CACHE_DIR"] = str(folder / "programs")
-    cache.enable_cache()
+    return srjax.enable_cache()
+
+
+@pytest.fixture
+def no_cache(program_cache):
+    """The library's default."""
+    srjax.enable_cache("")
+    yield
+    srjax.enable_cache(program_cache)
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,6 @@ import jax
 import pytest
 
 import srjax
-from srjax.base import cache
 
 
 @pytest.mark.arviz
@@ -29,8 +28,35 @@ def test_leaving_one_out_of_nothing():
         srjax.sample("constant-rate", data, priors=priors).loo()
 
 
-def test_strict_promotion(monkeypatch):
-    monkeypatch.setattr(cache, "store", None)
+@pytest.mark.usefixtures("no_cache")
+def test_a_seed_means_the_same_whatever_the_caller_has_set():
+    def draws():
+        model = srjax.LifetimeModel("new", ["rate"], cumulative_hazard=lambda x, rate: rate * x)
+        (sample,) = srjax.simulate(model, {"rate": 1}, size=5, seed=5)
+        ahead = srjax.forecast(srjax.datasets.load("xie"), seed=5)
+        return sample.times.tolist(), ahead.intensity_limit().value
+
+    usual, before = draws(), dict(jax.config.values)
+    others = {
+        "jax_threefry_partitionable": False,
+        "jax_default_prng_impl": "rbg",
+        "jax_random_seed_offset": 3,
+        "jax_random_normal_mode": "high",
+        "jax_legacy_random_uniform": False,
+    }
+    others = {name: value for name, value in others.items() if name in before}
+    try:
+        for name, value in others.items():
+            jax.config.update(name, value)
+        assert draws() == usual
+        assert jax.config.values == before | others
+    finally:
+        for name in others:
+            jax.config.update(name, before[name])
+
+
+@pytest.mark.usefixtures("no_cache")
+def test_strict_promotion():
     data = srjax.datasets.load("xie")
     with jax.numpy_dtype_promotion("strict"), jax.numpy_rank_promotion("raise"):
         mine = srjax.LifetimeModel("mine", ["rate"], cumulative_hazard=lambda x, rate: rate * x)

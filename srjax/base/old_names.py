@@ -16,6 +16,7 @@ from srjax.base.messages import join
 RENAMED: dict[str, dict[str, str]] = {
     "Lifetimes": {"one_to_a_row": "ungrouped"},
     "Model": {"condense": "sufficient_statistics", "lasting_name": "cache_key"},
+    "Maximum": {"loglik": "objective", "is_peak": "converged"},
     "SearchResult": {"runs_off": "diverges"},
 }
 """By class, each old name with its new one."""

@@ -2,72 +2,48 @@
 
 import functools
 import threading
-import time
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 import jax
-import jax.numpy as jnp
 import numpy as np
-from jax.experimental.xla_metadata import set_xla_metadata
 
-from srjax.base import cache, threads
+from srjax.base import cache, tuning
 
 _Test = Callable[..., bool]
-_IS_OLD_JAX = jax.__version_info__ < (0, 11)
-_OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}
-if _IS_OLD_JAX:
-    # On programs as small as ours, its older emitters compile twice as fast. And large sums
-    # would go to a library that is slower on them, and that one kernel cannot call.
-    _OPTIONS |= {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
-_EFFORTS: dict[str, dict[str, Any]] = {
-    "least": {"xla_backend_optimization_level": 0},
-    "usual": {},
-    # Only the newer emitters take exponentials as vectors.
-    "most": {"xla_cpu_use_fusion_emitters": True} if _IS_OLD_JAX else {},
+_RANDOM_SETTINGS = {
+    "jax_default_prng_impl": "threefry2x32",
+    "jax_threefry_partitionable": True,
+    "jax_random_seed_offset": 0,
+    "jax_high_dynamic_range_gumbel": False,
+    "jax_random_normal_mode": "low",
+    "jax_legacy_random_uniform": True,
 }
-# An option that XLA does not know is an error, so these go only to versions that have been tried.
-if jax.__version_info__ < (0, 13):
-    _EFFORTS["least"] |= {
-        # It copies every loop to count its turns, which is a fifth of the time to compile a fit.
-        "xla_disable_hlo_passes": "while-loop-invariant-code-motion",
-        # Programs already compile side by side, so to split each only adds work.
-        "xla_cpu_parallel_codegen_split_count": 1,
-    }
-_CONTAINERS = (tuple, list, dict)
-_is_one_answer = False
+"""JAX's defaults for all that changes the draws from a seed. Not every version has each."""
+_MOST_VARIANTS = 2048
 
 
 @contextmanager
 def own_settings() -> Iterator[None]:
-    """float64 and NumPy's rules of promotion, whatever the caller has set."""
-    promotion = jax.numpy_dtype_promotion("standard")
-    with jax.enable_x64(True), promotion, jax.numpy_rank_promotion("allow"):
+    """float64, NumPy's rules of promotion and the usual random numbers, whatever the caller set."""
+    with ExitStack() as stack:
+        stack.enter_context(jax.enable_x64(True))
+        stack.enter_context(jax.numpy_dtype_promotion("standard"))
+        stack.enter_context(jax.numpy_rank_promotion("allow"))
+        for name, usual in _RANDOM_SETTINGS.items():
+            if getattr(jax.config, name, usual) != usual:
+                # JAX exports a context manager for only some of its settings.
+                setting: Any = getattr(jax, name.removeprefix("jax_"), None)
+                if setting is None:
+                    setting = jax.config._value_holders[name]  # noqa: SLF001
+                stack.enter_context(setting(usual))
         yield
 
 
-@contextmanager
-def for_one_answer() -> Iterator[None]:
-    """Brief programs then compile three times as fast, and run three times as long."""
-    global _is_one_answer
-    _is_one_answer = True
-    try:
-        yield
-    finally:
-        _is_one_answer = False
-
-
-@functools.cache
-def is_on_cpu() -> bool:
-    """Whether programs run on the processor, and not on an accelerator."""
-    return bool(jax.default_backend() == "cpu")
-
-
-def compiler_options(effort: str) -> dict[str, Any]:
-    """What XLA is told, for the least, the usual or the most effort."""
-    return _OPTIONS | _EFFORTS[effort]
+def for_one_answer() -> Any:  # SHIM
+    return tuning.tuned_for("compile-time")
 
 
 def always(*_: Any) -> bool:
@@ -82,94 +58,71 @@ def program(
     is_brief: _Test | None = None,
     is_hot: _Test | None = None,
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Compile a function whose first `statics` arguments are hashable and fix the program.
+    """Compile a function of pytrees. It runs under `own_settings`, and returns NumPy arrays.
 
-    It runs in float64 whatever the caller's settings are, and leaves them as they were. Where
-    `is_small` holds for the arguments it becomes one kernel: it must then neither sort nor call
-    LAPACK. Where `is_brief` holds, an analysis runs it for far less time than it takes to compile;
-    where `is_hot` does, it is the other way round.
+    Its first `statics` arguments are hashable, and fix the program. The three tests get all the
+    arguments, and describe the work to `tuning`. A small program loops over a few hundred numbers,
+    and neither sorts nor calls LAPACK. A brief one runs for far less time in an analysis than it
+    takes to compile, and a hot one for far more.
     """
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        name = f"{function.__module__}.{function.__qualname__}"
-        has_run: set[int] = set()
-        first_calls: defaultdict[int, threading.RLock] = defaultdict(threading.RLock)
-
-        @functools.cache
-        def jitted(as_kernel: bool, effort: str) -> Any:
-            traced = _as_one_kernel(function, statics) if as_kernel else function
-            options = compiler_options(effort)
-            return jax.jit(traced, static_argnums=range(statics), compiler_options=options)
-
-        def run(*arguments: Any) -> Any:
-            as_kernel = bool(is_small and _IS_OLD_JAX and is_small(*arguments) and is_on_cpu())
-            effort = "most" if is_hot and is_hot(*arguments) else "usual"
-            ends_soon = bool(is_brief and is_brief(*arguments))
-            if cache.store is None:
-                result = jitted(as_kernel, effort)(*arguments)
-            else:
-                effort = "least" if _is_one_answer and ends_soon else effort
-                fixed, inputs = arguments[:statics], arguments[statics:]
-                result = cache.store.run(
-                    f"{name} {effort}", jitted(as_kernel, effort), fixed, inputs
-                )
-            if as_kernel and ends_soon and isinstance(result, jax.Array):
-                _stay_awake_for(result)
-            return result
+        variant = functools.lru_cache(_MOST_VARIANTS)(functools.partial(_Variant, function))
+        lookup = threading.Lock()
 
         @functools.wraps(function)
         def call(*arguments: Any) -> Any:
+            fixed, (leaves, tree) = arguments[:statics], jax.tree.flatten(arguments[statics:])
+            types: Any = tuple(
+                (getattr(a, "shape", ()), getattr(a, "dtype", type(a))) for a in leaves
+            )
+            small, brief, hot = (bool(t and t(*arguments)) for t in (is_small, is_brief, is_hot))
             with own_settings():
-                if (key := hash(arguments[:statics])) in has_run:
-                    result = run(*arguments)
-                else:
-                    # Other threads wait for the first call, and do not compile the same again.
-                    with first_calls[key]:
-                        result = run(*arguments)
-                    has_run.add(key)
-            is_tree = isinstance(result, _CONTAINERS)
-            return jax.tree.map(np.asarray, result) if is_tree else np.asarray(result)
+                # XLA can abort on a kernel, so only programs that srjax's tests compile get one.
+                build = tuning.choose_build(small and cache.has_keys(fixed), brief, hot)
+                folder = cache.current_folder() if tuning.platform() == "cpu" else None
+                with lookup:
+                    compiled = variant(fixed, tree, types, build, folder)
+                return jax.tree.map(np.asarray, compiled(leaves))
 
         return call
 
     return decorate
 
 
-def _stay_awake_for(result: Any) -> None:
-    """JAX computes in another thread. To sleep and be woken takes longer than a small fit."""
-    if threads.are_busy():
-        return  # Other threads then have a use for the interpreter.
-    deadline = time.perf_counter() + 200e-6
-    while not result.is_ready() and time.perf_counter() < deadline:
-        pass
+class _Variant:
+    """A program for one set of static arguments and one type of inputs."""
 
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        statics: tuple[Any, ...],
+        tree: Any,
+        types: tuple[Any, ...],
+        build: tuning.Build,
+        folder: Path | None,
+    ) -> None:
+        def of_leaves(*leaves: Any) -> Any:
+            return function(*statics, *tree.unflatten(leaves))
 
-def _as_one_kernel(function: Callable[..., Any], statics: int) -> Callable[..., Any]:
-    """On a CPU, JAX 0.10 schedules each operation of a loop by itself, which for a few hundred
-    numbers takes several times as long as the arithmetic. Later versions join them unasked, and
-    0.11 fails to compile some programs if it is asked."""
+        self._function = tuning.one_kernel(of_leaves) if build.as_one_kernel else of_leaves
+        self._name, self._options = function.__name__, dict(build.options)
+        signature = function.__module__, function.__qualname__, tree, types, build.as_one_kernel
+        self._path = folder and cache.path_for(folder, statics, signature)
+        self._jitted: Callable[..., Any] | None = None
+        self._first_call = threading.Lock()
 
-    def marked(*arguments: Any) -> Any:
-        shapes: list[Any] = []
-
-        @jax.jit
-        def kernel(inputs: Any) -> tuple[jax.Array, jax.Array]:
-            result = function(*arguments[:statics], *inputs)
-            shapes.append(jax.tree.map(jax.typeof, result))
-            # XLA aborts on a kernel that makes no use of one of its inputs, so a number from each
-            # comes out too. And it would try to split one with a single output over threads.
-            samples = [jnp.ravel(leaf)[:1] for leaf in jax.tree.leaves(inputs)]
-            flat = jnp.concatenate([*map(jnp.ravel, jax.tree.leaves(result)), *samples])
-            return flat[:1], flat[1:]
-
-        first, rest = kernel(arguments[statics:])
-        first = set_xla_metadata(first, xla_cpu_small_call="true", inlineable="false")
-        like, tree = jax.tree.flatten(shapes[0])
-        parts = jnp.split(jnp.concatenate([first, rest]), np.cumsum([leaf.size for leaf in like]))
-        pairs = zip(parts, like, strict=False)
-        return jax.tree.unflatten(tree, [a.reshape(b.shape).astype(b.dtype) for a, b in pairs])
-
-    return marked
+    def __call__(self, leaves: list[Any]) -> Any:
+        # Other threads wait for the first call, and do not compile the same again.
+        with self._first_call:
+            if self._jitted is None:
+                function = self._function
+                if self._path:
+                    function = cache.exported(self._path, function, leaves)
+                function.__name__ = self._name  # for JAX's logs and errors
+                self._jitted = jax.jit(function, compiler_options=self._options)
+                return self._jitted(*leaves)
+        return self._jitted(*leaves)
 
 
 def padded_size(size: int, smallest: int = 256) -> int:

@@ -1,61 +1,129 @@
-"""Work spread over the cores."""
+"""The one pool of threads. JAX releases the interpreter while it compiles or runs."""
 
+import contextlib
+import contextvars
+import math
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import jax
 
+from srjax.base.errors import DataError, check_count
+
 _Item = TypeVar("_Item")
 _Output = TypeVar("_Output")
-THREADS = min(os.cpu_count() or 1, 8)
-_KEPT_POOL, _KEPT_POOL_IS_BUSY = ThreadPoolExecutor(THREADS), threading.Lock()
+_CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+_chosen_count: int | None = None
 
 
-def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list[_Output]:
-    """Map over items on every core. JAX releases the interpreter while it compiles or runs."""
-    pending = list(items)
-    if len(pending) < 2:
-        return [work(item) for item in pending]
-    with _idle_pool() as pool:
-        on_device = on_this_device(work)
-        futures = [pool.submit(on_device, item) for item in pending]
-        try:
-            return [future.result() for future in futures]
-        finally:
-            wait([future for future in futures if not future.cancel()])
+def set_threads(count: int | None = None) -> int:
+    """Set how many threads share the work of batches, comparisons and studies.
+
+    Results do not depend on it.
+
+    Args:
+        count: The number of threads. None gives `$SRJAX_THREADS`, or else the cores that the
+            process may use.
+
+    Returns:
+        The number now in use.
+
+    Example:
+        >>> set_threads(1)
+        1
+        >>> set_threads() >= 1
+        True
+    """
+    global _chosen_count
+    _chosen_count = None if count is None else check_count(count, "The number of threads")
+    return thread_count()
 
 
-def are_busy() -> bool:
-    """Whether `in_threads` is at work."""
-    return _KEPT_POOL_IS_BUSY.locked()
+def thread_count() -> int:
+    """The size of the pool."""
+    given = str(_chosen_count or os.environ.get("SRJAX_THREADS", ""))
+    if given and not (given.isdecimal() and int(given)):
+        raise DataError(f"SRJAX_THREADS must be a whole number of at least 1; got {given!r}.")
+    return int(given) if given else _usable_cores()
 
 
-@contextmanager
-def _idle_pool() -> Iterator[ThreadPoolExecutor]:
-    """New threads cost a millisecond, so some are kept. Nested work must not queue behind them."""
-    if _KEPT_POOL_IS_BUSY.acquire(blocking=False):
-        try:
-            yield _KEPT_POOL
-        finally:
-            _KEPT_POOL_IS_BUSY.release()
-    else:
-        with ThreadPoolExecutor(THREADS) as pool:
-            yield pool
+@cache
+def _usable_cores() -> int:
+    """A scheduler or a container may allow far fewer than the machine has."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with contextlib.suppress(OSError, ValueError):  # Without a quota, there is no file or number.
+        quota, period = map(int, _CPU_QUOTA.read_text().split())
+        return min(cores or 1, math.ceil(quota / period))
+    return cores or 1
 
 
-def on_this_device(work: Callable[..., _Output]) -> Callable[..., _Output]:
-    """Let work in another thread use the device that this thread has chosen."""
-    device = jax.config.jax_default_device  # type: ignore[attr-defined]
+def default_device() -> Any:
+    """What `jax.default_device` has set in this thread: a device, a platform's name or None."""
+    return getattr(jax.config, "jax_default_device", None)
 
-    def with_device(*arguments: Any) -> _Output:
+
+@lru_cache(maxsize=1)
+def _pool(size: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(size, thread_name_prefix="srjax")
+
+
+def submit(work: Callable[..., _Output], *arguments: Any) -> Future[_Output]:
+    """Start work in the pool, on the caller's default device and with the caller's tuning."""
+    device = default_device()
+
+    def on_device() -> _Output:
         with jax.default_device(device):
             return work(*arguments)
 
-    return with_device
+    return _pool(thread_count()).submit(contextvars.copy_context().run, on_device)
+
+
+def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list[_Output]:
+    """Map over items on every core, and raise the first item's error if there is one.
+
+    The caller takes items too, and so never waits for a free thread: calls may be nested.
+    """
+    waiting = deque(enumerate(items))
+    results: list[Any] = [None] * len(waiting)
+    errors: dict[int, Exception] = {}
+    lock = threading.Lock()
+
+    def take() -> tuple[int, _Item] | None:
+        with lock:
+            return waiting.popleft() if waiting and not errors else None
+
+    def work_through() -> None:
+        for index, item in iter(take, None):
+            try:
+                results[index] = work(item)
+            except Exception as error:
+                errors[index] = error
+
+    others = [submit(work_through) for _ in range(min(thread_count(), len(waiting)) - 1)]
+    try:
+        work_through()
+    finally:
+        with lock:
+            waiting.clear()  # After Ctrl-C, the others only finish what they have begun.
+        started = wait([other for other in others if not other.cancel()]).done
+    for other in started:
+        other.result()
+    if errors:
+        raise errors[min(errors)]
+    return results
+
+
+THREADS = thread_count()  # SHIM
+
+
+def on_this_device(work: Any) -> Any:  # SHIM
+    return work
 
 
 def together(first: Callable[[], _Item], second: Callable[[], _Output]) -> tuple[_Item, _Output]:

@@ -20,6 +20,7 @@ from srjax.base.messages import details, join
 from srjax.base.programs import batch_width, program
 from srjax.base.results import Result, figure, record
 from srjax.base.threads import in_threads
+from srjax.base.tuning import BLOCK
 from srjax.data.observations import (
     FailureCounts,
     History,
@@ -32,7 +33,6 @@ from srjax.inference.likelihood.bootstrap import MOST_REPLICATES
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
 from srjax.inference.likelihood.intervals import Interval
-from srjax.inference.likelihood.maximizing import BLOCK
 from srjax.inference.likelihood.profiles import breakpoint_interval
 from srjax.inference.likelihood.search import search_many
 from srjax.models import registry
@@ -173,7 +173,7 @@ def change_point(
     changing, plain = known[name], registry.get(known[name].without_change)
     check_count(replicates, "replicates", least=19, most=MOST_REPLICATES)
     fit, without = fit_accepted(changing, history), fit_accepted(plain, history)
-    if not math.isfinite(fit.maximum.loglik) or not changing.allowed_changes(history).size:
+    if not math.isfinite(fit.maximum.objective) or not changing.allowed_changes(history).size:
         raise DataError(fit.message)
     tested = _with_few_periods(history)
     arrays = pad(tested, batch_width(rows(tested)))
@@ -188,7 +188,7 @@ def change_point(
     return ChangePoint(
         fit=fit,
         without=without,
-        statistic=2 * float(fit.maximum.loglik - without.maximum.loglik),
+        statistic=2 * float(fit.maximum.objective - without.maximum.objective),
         pvalue=(1 + int(as_clear)) / (1 + replicates),
         dispersion=dispersion,
         replicates=replicates,
@@ -230,7 +230,7 @@ def _ratios(changing: ChangePointModel, plain: GrowthModel, stack: Padded) -> Fl
     """Half the statistic of each data set. It is -inf for one with no room for a change."""
     logliks = breakpoints.profile(changing, stack, changing.fixed_row(None))[1]
     without = search_many(plain, lambda _: stack, len(logliks), plain.fixed_row(None))
-    return np.asarray(logliks.max(axis=1) - without.loglik)
+    return np.asarray(logliks.max(axis=1) - without.objective)
 
 
 def _with_few_periods(history: History) -> History:

@@ -16,7 +16,8 @@ from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit, ks_o
 from srjax.data.observations import Data, Lifetimes, Observations
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
-from srjax.inference.optimization.optimizers import OptimizerLike, as_optimizer
+from srjax.inference.likelihood.methods import Method
+from srjax.inference.optimization.optimizers import OptimizerLike
 from srjax.models import registry
 from srjax.models.protocol import Model, WithDistribution, WithPrediction
 
@@ -50,7 +51,9 @@ class Comparison(Result):
         A model with no finite maximum may still come far closer to the data than all that have one.
         """
         limits = [f for f in self.fits if f.status != "failed"]
-        best = min((2 * (f.free_parameters - f.maximum.loglik) for f in limits), default=math.inf)
+        best = min(
+            (2 * (f.free_parameters - f.maximum.objective) for f in limits), default=math.inf
+        )
         return tuple(fit for fit in self.converged if fit.aic <= best + 10)
 
     @cached_property
@@ -142,7 +145,7 @@ def compare(
             "Lifetime and growth models cannot be ranked together: their likelihoods are of "
             "different things. Compare each kind alone, or use the nhpp- form of a lifetime model."
         )
-    accepted, driver = _accepted(chosen, data), as_optimizer(optimizer)
+    accepted, method = _accepted(chosen, data), Method.of("mle", optimizer)
     chosen = [model.for_data(accepted) for model in chosen]
     known = dict.fromkeys(name for model in chosen for name in (*model.names, *model.vectors))
     for name in set(fixed or ()) - set(known):
@@ -152,7 +155,7 @@ def compare(
         own = {
             n: value for n, value in (fixed or {}).items() if n in (*model.names, *model.vectors)
         }
-        return fit_accepted(model, accepted, own, optimizer=driver)
+        return fit_accepted(model, accepted, own, method=method)
 
     fits = in_threads(fit_one, chosen)
     # Rounding keeps the order of models that tie the same in every unit of time.

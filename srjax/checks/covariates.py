@@ -205,7 +205,7 @@ def effort_test(data: History) -> EffortTest:
 
     def best(forms: list[FailureCounts], some: Sequence[str], **held: float) -> Fit:
         fits = [_fit_with(model, form, some, **held) for model in models for form in forms]
-        return max(fits, key=lambda fit: np.nan_to_num(float(fit.maximum.loglik), nan=-math.inf))
+        return max(fits, key=lambda fit: np.nan_to_num(float(fit.maximum.objective), nan=-math.inf))
 
     names = list(data.covariates)
     full, none, infinite = (
@@ -218,7 +218,7 @@ def effort_test(data: History) -> EffortTest:
     dispersion = _pearson(data, _means(full)) / df
 
     def pvalue(smaller: Fit, parameters: int) -> float:
-        ratio = max(2 * float(full.maximum.loglik - smaller.maximum.loglik), 0.0)
+        ratio = max(2 * float(full.maximum.objective - smaller.maximum.objective), 0.0)
         return float(fdtrc(parameters, df, ratio / parameters / max(dispersion, 1.0)))
 
     # An infinite total lies on the edge of the model, so that test has one side.

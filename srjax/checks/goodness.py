@@ -12,6 +12,7 @@ from jax import Array
 from srjax.base.errors import DataError
 from srjax.base.programs import program
 from srjax.base.results import Named, Result, record, text_table
+from srjax.base.tuning import BLOCK
 from srjax.data.observations import FailureCounts, History, Lifetimes
 from srjax.inference.likelihood.bootstrap import (
     MOST_UNGROUPED,
@@ -21,7 +22,6 @@ from srjax.inference.likelihood.bootstrap import (
 )
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.ks import ks_distance
-from srjax.inference.likelihood.maximizing import BLOCK
 from srjax.models.growth import log_expected
 from srjax.models.padded import Padded, PaddedCounts, PaddedCovariates, PaddedSample, PaddedTimes
 from srjax.models.protocol import Params, PoissonProcess, WithCovariates, WithCurves, require_curves

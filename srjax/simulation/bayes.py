@@ -80,7 +80,7 @@ def by_nuts(
 
     def one(data: Padded, index: Array) -> tuple[Array, Array]:
         density = Density(target, data, fixed)
-        mode = density.find_peak(jnp.zeros(len(target.sampled)))
+        mode = density.find_mode(jnp.zeros(len(target.sampled)))
         key = jax.random.fold_in(replicate_key(seed, stream, index), 2**31)
         scale = whitening(mode.step.curvatures, mode.step.directions)
         z, diverged = run_chain(density, key, mode.point.position, scale, _WARMUP, draws, 1, 0.9)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_seed
 from srjax.base.programs import batch_width
+from srjax.base.tuning import BLOCK
 from srjax.data.observations import Observations
-from srjax.inference.likelihood.maximizing import BLOCK
 from srjax.models import registry
 from srjax.models.draws import draw_block, repeated
 from srjax.models.protocol import Model, WithCovariates, require_draws

@@ -16,9 +16,9 @@ from srjax.base.programs import own_settings, program
 from srjax.inference.bayes.density import Target
 from srjax.inference.bayes.propriety import require_proper
 from srjax.inference.likelihood import intervals, neural
+from srjax.inference.likelihood.methods import Method
 from srjax.inference.likelihood.neural import NeuralEstimator, train_estimator
 from srjax.inference.likelihood.search import search_many
-from srjax.inference.optimization.optimizers import as_optimizer
 from srjax.models.padded import Padded, PaddedSample, failures, unpad_many
 from srjax.models.protocol import Model
 from srjax.simulation import bayes
@@ -64,7 +64,7 @@ class _Mle:
             raise DataError(
                 'Name a study\'s optimizer, as in {"name": "adam", "learning_rate": 0.1}.'
             )
-        self.optimizer = as_optimizer(optimizer)
+        self.solver = Method.of("mle", optimizer)
         if interval not in intervals.WALD_METHODS:
             raise unknown_name("interval method for a study", interval, intervals.WALD_METHODS)
         self.model, self.interval, self.fixed = model, interval, model.fixed_row(fixed)
@@ -75,9 +75,9 @@ class _Mle:
     def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
         size = len(block.indices)
         found = search_many(
-            self.model, lambda _: block.data, size, self.fixed, self.optimizer, height=size
+            self.model, lambda _: block.data, size, self.fixed, self.solver, height=size
         )
-        known = (found.is_peak == 1)[:, None]
+        known = found.converged[:, None]
         values = np.where(known, found.values, np.nan)
         se, seen = found.standard_errors(self.fixed), _failures_of(block.data)
         params, errors = (self.model.by_name(a.T) for a in (values, se))

@@ -15,8 +15,8 @@ import numpy as np
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, unknown_name
 from srjax.base.programs import padded_size
+from srjax.base.tuning import BLOCK
 from srjax.data.observations import FailureCounts
-from srjax.inference.likelihood.maximizing import BLOCK
 from srjax.models.draws import draw_block, repeated
 from srjax.models.padded import Padded
 from srjax.models.protocol import (

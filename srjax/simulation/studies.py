@@ -12,7 +12,7 @@ from srjax.base.errors import DataError, check_count, check_level, check_seed
 from srjax.base.files import PathLike
 from srjax.base.progress import progress
 from srjax.base.results import Named, Result, record, text_table
-from srjax.inference.likelihood.maximizing import BLOCK
+from srjax.base.tuning import BLOCK
 from srjax.models import registry
 from srjax.models.protocol import Model
 from srjax.simulation.checkpoints import Checkpoint

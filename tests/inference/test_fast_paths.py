@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import srjax
-from srjax.base.programs import for_one_answer, program
-from srjax.base.threads import in_threads
+from srjax.base.programs import program
+from srjax.base.tuning import tuned_for
 from srjax.simulation import plans
 from tests.models.catalogue_facts import facts
 
@@ -26,12 +26,12 @@ def mostly_slow(models, quick):
 
 
 @program(statics=2)
-def derivatives(model, is_condensed, arrays, values):
-    def height(values):
-        data = model.condense(arrays) if is_condensed else arrays
+def derivatives(model, is_reduced, arrays, values):
+    def loglik(values):
+        data = model.sufficient_statistics(arrays) if is_reduced else arrays
         return model.log_likelihood_of(data, dict(zip(model.names, values, strict=True)))
 
-    return height(values), jax.grad(height)(values), jax.jacfwd(jax.jacfwd(height))(values)
+    return loglik(values), jax.grad(loglik)(values), jax.jacfwd(jax.jacfwd(loglik))(values)
 
 
 @pytest.mark.parametrize(
@@ -71,16 +71,6 @@ def test_ten_thousand_fits_are_those_of_small_batches():
     np.testing.assert_allclose(whole, np.concatenate(parts), rtol=1e-12)
 
 
-def test_threads_may_nest_and_report_the_first_error():
-    def sums(row):
-        return sum(in_threads(lambda column: row * column, range(4)))
-
-    assert in_threads(sums, range(20)) == [6 * row for row in range(20)]
-    with pytest.raises(ValueError, match="'b'"):
-        in_threads(int, ["1", "b", "c", "4"])
-    assert in_threads(int, "12") == [1, 2]
-
-
 def test_a_large_batch_keeps_its_rows_in_order_and_its_own_copy():
     table = stats.weibull_min.rvs(1.2, scale=650, size=(2100, 20), random_state=0)
     fits, rows = srjax.fit_many("weibull", table), {i: table[i].copy() for i in (0, 1024, 2099)}
@@ -107,23 +97,23 @@ def test_a_sum_that_is_wrong_only_for_many_values_fails_the_models_checks():
     assert "sum_of_log_pdfs adds up" in srjax.check_model(model, {"rate": 2.0}).failed
 
 
-def test_programs_compiled_in_haste_give_the_same_answers():
+def test_programs_compiled_without_optimisation_give_the_same_answers():
     def answers():
         fit, ahead = srjax.fit("goel-okumoto", TIMES[0]), srjax.forecast(TIMES[0])
         return [*fit.params.values(), *fit.se.values(), ahead.intensity_limit().value]
 
-    with for_one_answer():
-        hasty = answers()
-    assert hasty == pytest.approx(answers(), rel=1e-9)
+    with tuned_for("compile-time"):
+        unoptimised = answers()
+    assert unoptimised == pytest.approx(answers(), rel=1e-9)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("history", [TIMES[0], COUNTS], ids=["times", "counts"])
-def test_every_default_model_compiled_in_haste_gives_the_same_fit(history):
-    with for_one_answer():
-        hasty = srjax.compare(history)
+def test_every_default_model_compiled_without_optimisation_gives_the_same_fit(history):
+    with tuned_for("compile-time"):
+        unoptimised = srjax.compare(history)
     for usual in srjax.compare(history).fits:
-        found = hasty[usual.model.name]
+        found = unoptimised[usual.model.name]
         assert found.status == usual.status
         assert found.loglik == pytest.approx(usual.loglik, abs=1e-7, nan_ok=True)
 

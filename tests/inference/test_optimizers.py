@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 import optax
 import pytest
@@ -30,7 +31,11 @@ def test_lbfgs_reaches_the_papers_fits(papers, paper_data, index):
         optax.adam(optax.warmup_cosine_decay_schedule(0, 0.1, 5, 1000)),
         {"name": "adam", "learning_rate": 0.05},
         optax.chain(srjax.trust_region_newton(), optax.identity()),
+        optax.rprop(0.1),
+        optax.MultiSteps(optax.adam(0.05), 25),
+        optax.adam(optax.linear_schedule(0, 0.05, 10, transition_begin=3000)),
     ],
+    ids=["warm-up", "by name", "chained", "rprop", "MultiSteps", "delayed"],
 )
 def test_other_optimizers_agree_with_the_default(optimizer):
     default, other = (srjax.fit("weibull", XIE, optimizer=one) for one in (None, optimizer))
@@ -62,11 +67,44 @@ def test_many_fits_and_yaml(tmp_path):
 
 @pytest.mark.parametrize(
     ("optimizer", "cause"),
-    [("adom", "adam"), ("adam", "learning_rate"), (optax.adam, "optax.lbfgs"), ({"a": 1}, "optax")],
+    [
+        ("adom", "adam"),
+        ("adam", "learning_rate"),
+        (optax.adam, "optax.lbfgs"),
+        ({"a": 1}, "optax"),
+        (optax.lookahead(optax.sgd(0.1), 5, 0.5), "cannot drive a fit"),
+        (
+            optax.GradientTransformation(lambda _: 0, lambda g, n, _: (g, jnp.ones(3))),
+            "cannot drive",
+        ),
+    ],
 )
 def test_bad_optimizers(optimizer, cause):
     with pytest.raises(srjax.DataError, match=cause):
         srjax.fit("weibull", XIE, optimizer=optimizer)
+
+
+def rosenbrock(params):
+    return (1 - params["x"]) ** 2 + 100 * (params["y"][0] - params["x"] ** 2) ** 2
+
+
+@pytest.mark.parametrize("is_float64", [False, True])
+@pytest.mark.parametrize(("extras", "steps"), [({"value_fn": rosenbrock}, 40), ({}, 150)])
+def test_newton_in_an_ordinary_optax_loop(extras, steps, is_float64):
+    optimizer = srjax.trust_region_newton()
+
+    @jax.jit
+    def step(params, state):
+        updates, state = optimizer.update(jax.grad(rosenbrock)(params), state, params, **extras)
+        return optax.apply_updates(params, updates), state
+
+    with jax.enable_x64(is_float64):
+        params = {"x": jnp.array(-1.2), "y": jnp.ones(1)}
+        state = optimizer.init(params)
+        for _ in range(steps):
+            params, state = step(params, state)
+        found = [params["x"].item(), params["y"].item()]
+    assert found == pytest.approx([1, 1], abs=1e-9 if is_float64 else 1e-4)
 
 
 @pytest.mark.parametrize("size", [2, 3, 7])

@@ -38,14 +38,12 @@ class Target:
     """The parameters that are summed over their choices, each with an equal prior."""
 
     @property
-    def lasting_name(self) -> str | None:
-        """As a model's. A NumPyro prior has no name that says all about it."""
-        if self.model.lasting_name is None or any(
-            p.distribution is not None for _, p in self.priors
-        ):
+    def cache_key(self) -> str | None:
+        """As for a model. A NumPyro prior has no name that says all about it."""
+        if self.model.cache_key is None or any(p.distribution is not None for _, p in self.priors):
             return None
         priors = [(name, astuple(prior)) for name, prior in self.priors]
-        return str([self.model.lasting_name, priors, self.sampled, self.integrated, self.listed])
+        return str([self.model.cache_key, priors, self.sampled, self.integrated, self.listed])
 
     @classmethod
     def of(
@@ -77,7 +75,7 @@ class Target:
 
 
 class Conditional(NamedTuple):
-    """The multiplier given the other parameters: a gamma, cut to (lower, upper).
+    """The multiplier given the other parameters: a gamma, truncated to (lower, upper).
 
     An open end is None. The tails at the lower bound are kept, since every use needs them.
     """
@@ -91,11 +89,15 @@ class Conditional(NamedTuple):
     @classmethod
     def of(cls, shape: Array, log_rate: Array, lower: Any, upper: Any) -> "Conditional":
         """The distribution, with its tails at the lower bound."""
-        uncut = cls(shape, log_rate, lower, upper)
-        return uncut if lower is None else uncut._replace(at_lower=uncut._tails(lower))
+        untruncated = cls(shape, log_rate, lower, upper)
+        return (
+            untruncated
+            if lower is None
+            else untruncated._replace(at_lower=untruncated._tails(lower))
+        )
 
     def log_mass(self, below: Any = None) -> Array:
-        """The uncut gamma's log probability between the lower bound and `below` or the upper."""
+        """The whole gamma's log probability between the lower bound and `below` or the upper."""
         upper, low = self.upper if below is None else below, self.at_lower
         if upper is None:
             return jnp.zeros_like(self.log_rate) if low is None else low.log_upper
@@ -132,7 +134,8 @@ class Density:
     """
 
     def __init__(self, target: Target, data: Prepared, fixed: Array) -> None:
-        self.target, self.data, self.model = target, target.model.condense(data), target.model
+        self.target, self.model = target, target.model
+        self.data = self.model.sufficient_statistics(data)
         self.moments = self.model.moments(data)
         self.axes = self.model.search_axes(self.moments)
         self.fixed = dict(zip(self.model.names, fixed, strict=True))
@@ -203,7 +206,7 @@ class Density:
 
         return jax.vmap(at)(self.choices())
 
-    def find_peak(self, start: Array, held: Array | None = None) -> Outcome:
+    def find_mode(self, start: Array, held: Array | None = None) -> Outcome:
         """The highest point, moving only the coordinates that are not held."""
         held = jnp.zeros(start.size, dtype=bool) if held is None else held
         reach = np.array([self.axes[name].reach for name in self.target.sampled])

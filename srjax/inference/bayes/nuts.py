@@ -8,6 +8,7 @@ from jax import Array
 from numpyro.infer.hmc import hmc
 
 from srjax.base.programs import program
+from srjax.base.tuning import SMALL
 from srjax.inference.bayes.density import Density, Target
 from srjax.models.protocol import Prepared
 
@@ -63,9 +64,7 @@ def run_chain(
 
 def _is_small(target: Target, *arguments: Any) -> bool:
     data, starts = arguments[3], arguments[6]
-    named_priors = all(prior.distribution is None for _, prior in target.priors)
-    is_plain = target.model.is_built_in and target.model.is_elementwise and named_priors
-    return is_plain and len(starts) * data[0].size < 8192
+    return target.model.is_elementwise and len(starts) * data[0].size < 4 * SMALL
 
 
 @program(statics=4, is_small=_is_small)

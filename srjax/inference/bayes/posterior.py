@@ -13,19 +13,20 @@ from jax import Array
 from srjax.base.arrays import Floats, Ints, read_only
 from srjax.base.errors import DataError, check_count, check_level, unknown_name
 from srjax.base.files import PathLike
+from srjax.base.messages import details
 from srjax.base.programs import batch_width, own_settings, program
 from srjax.base.results import Named, Result, record
 from srjax.data.observations import FailureCounts, Lifetimes
 from srjax.inference.bayes import arviz_bridge, storage
+from srjax.inference.bayes.diagnostics import diagnose
 from srjax.inference.bayes.record import PosteriorRecord
 from srjax.inference.bayes.summaries import Summary, mode, summarise
 from srjax.models.lifetimes.lifetime import LifetimeModel
 from srjax.models.padded import rows
 from srjax.models.parameters import ByParameter
-from srjax.models.protocol import Model, Params, Prepared
+from srjax.models.protocol import Model, Params, Prepared, WithCurves, require_curves
 
 LOSSES = ("squared", "absolute", "zero-one")
-_LEAST_ESS = 400
 _MOST_POINTWISE = 50_000_000
 
 
@@ -37,10 +38,25 @@ class Quantity(Result):
     draws: Floats
 
     def summary(self, level: float = 0.95) -> Named[float]:
-        """The same statistics as for a parameter."""
+        """The same statistics as for a parameter.
+
+        Args:
+            level: The probability within each interval.
+
+        Returns:
+            The statistics by name, such as `mean` and `hpd_lower`.
+        """
         return summarise({self.name: self.draws}, check_level(level), {})[self.name]
 
     def to_dict(self, level: float = 0.95) -> dict[str, Any]:
+        """The summary as a dictionary.
+
+        Args:
+            level: The probability within each interval.
+
+        Returns:
+            Plain values, ready for JSON.
+        """
         return record(name=self.name, level=level, **self.summary(level))
 
     def __str__(self) -> str:
@@ -66,47 +82,18 @@ class Posterior(PosteriorRecord, Result):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust the draws, each with what to do."""
-        found = [] if self.model.curves else self._conflicts_with_priors()
-        if self.method != "nuts":
-            return tuple(found)
-        if self.divergences:
-            found.append(
-                f"{self.divergences} transitions diverged, so the draws may miss part of the "
-                "posterior. Raise target_accept to 0.99, or use tighter priors."
-            )
-        for name, draws in self.draws.items():
-            if self.priors[name].family == "listed":
-                continue  # It is drawn exactly, given the others.
-            if (np.ptp(draws, axis=1) == 0).any():
-                found.append(f"A chain never moved in {name}. Choose other starts, or none.")
-                continue
-            if not (rhat := arviz_bridge.rhat(draws)) <= 1.01:
-                found.append(
-                    f"R-hat of {name} is {rhat:.3f}, above 1.01: the chains disagree. Raise warmup "
-                    "and draws, and look at the trace plot for a second mode."
-                )
-            if not (ess := arviz_bridge.ess(draws)) >= _LEAST_ESS:
-                found.append(
-                    f"The effective sample size (ESS) of {name} is {ess:.0f}, under {_LEAST_ESS}. "
-                    "Raise draws, or use a tighter prior."
-                )
-        return tuple(found)
-
-    def _conflicts_with_priors(self) -> list[str]:
-        """A bare likelihood has no units, so its default priors can be far off."""
-        found = []
-        for name, prior in self.priors.items():
-            if prior.family in ("normal", "lognormal"):
-                (centre, sd), median = prior.arguments, np.median(self.draws[name])
-                if abs((median if prior.family == "normal" else np.log(median)) - centre) > 2 * sd:
-                    found.append(
-                        f"The draws of {name} lie far out in its prior, {prior}, which may be "
-                        "pulling them in. Give a prior, or a `start` near the estimate."
-                    )
-        return found
+        return tuple(diagnose(self))
 
     def summary(self, level: float = 0.95, chain: int | None = None) -> Summary:
-        """Statistics of the pooled draws, or of one chain (counted from 0)."""
+        """Statistics of the draws.
+
+        Args:
+            level: The probability within each interval.
+            chain: One chain, counted from 0. By default all are pooled.
+
+        Returns:
+            A `Summary`, read as `summary["shape"]["mean"]`.
+        """
         check_level(level)
         if chain is None:
             return summarise(self.draws, level, self.exact_means)
@@ -114,7 +101,14 @@ class Posterior(PosteriorRecord, Result):
         return summarise({name: draws[[chain]] for name, draws in self.draws.items()}, level, {})
 
     def estimate(self, loss: str = "squared") -> Named[float]:
-        """Bayes estimates: means, medians or modes, for squared, absolute or zero-one loss."""
+        """Bayes estimates.
+
+        Args:
+            loss: "squared" for means, "absolute" for medians, or "zero-one" for modes.
+
+        Returns:
+            A number for each parameter, by name.
+        """
         if loss not in LOSSES:
             raise unknown_name("loss", loss, LOSSES)
         statistic: Any = (np.mean, np.median, mode)[LOSSES.index(loss)]
@@ -125,8 +119,13 @@ class Posterior(PosteriorRecord, Result):
     def derive(self, function: str | Callable[..., Any], at: float | None = None) -> Quantity:
         """The posterior of any function of the parameters.
 
-        Give a function that takes arrays of the parameters by name; or one of the model's curves,
-        such as "survival" or "hazard", with the time `at`; or "mean_life".
+        Args:
+            function: One that takes arrays of the parameters by name; or one of the model's
+                curves, such as "survival" or "hazard"; or "mean_life".
+            at: The time, for a curve.
+
+        Returns:
+            A `Quantity`, with `draws` and `summary()`.
         """
         if callable(function):
             with own_settings():
@@ -134,39 +133,51 @@ class Posterior(PosteriorRecord, Result):
             name = getattr(function, "__name__", "quantity").replace("<lambda>", "quantity")
         elif function == "mean_life" and isinstance(self.model, LifetimeModel):
             name, values = function, self.model.mean(**self.params)
-        elif function in self.model.curves and at is None:
+        elif function in require_curves(self.model).curves and at is None:
             raise DataError(f"{function} is a curve: give the time, as in at=100.")
         else:
-            values = self.model.evaluate_on(self.data, function, at, self.params)
+            values = require_curves(self.model).evaluate_on(self.data, function, at, self.params)
             name = f"{function}({at:g})"
         if values.shape != self.diverging.shape:
             raise DataError(f"The function must give one number for each draw: {values.shape}.")
         return Quantity(name, read_only(values))
 
     def loo(self) -> arviz_bridge.Loo:
-        """Leave-one-out cross-validation over lifetimes, periods, or waits between failures."""
+        """Leave-one-out cross-validation over lifetimes, periods, or waits between failures.
+
+        Returns:
+            The `elpd` with its `se`, the `effective_parameters`, and each `pareto_k`.
+        """
         if not self._quantity.size:
-            cause = (
-                "there are no failures" if self.model.curves else "the likelihood gives only a sum"
-            )
+            cause = "the likelihood gives only a sum" if self._is_bare else "there are no failures"
             raise DataError(f"Leave-one-out needs observations to leave out, but {cause}.")
         each_row = self._container(np.ones_like(self._quantity), log_likelihood=True)
         return arviz_bridge.loo(each_row, self._quantity)
 
     def to_arviz(self, log_likelihood: bool | None = None) -> Any:
-        """An InferenceData under ArviZ 0.23, or a DataTree under 1.x. Each unit is an observation.
+        """The draws as ArviZ takes them. Each unit is an observation.
 
-        The pointwise log-likelihood is included, by default, unless it would pass 400 MB.
+        Args:
+            log_likelihood: Whether to include the pointwise log-likelihood. By default it is,
+                unless it would pass 400 MB.
+
+        Returns:
+            An InferenceData under ArviZ 0.23, or a DataTree under 1.x.
         """
         if log_likelihood is None:
             log_likelihood = 0 < self.diverging.size * int(self._quantity.sum()) <= _MOST_POINTWISE
         return self._container(self._quantity, log_likelihood)
 
+    @property
+    def _is_bare(self) -> bool:
+        """Whether the model is only a likelihood, of arrays that srjax knows nothing of."""
+        return not isinstance(self.model, WithCurves)
+
     @cached_property
     def _quantity(self) -> Ints:
         """The observations that each term of the log-likelihood stands for."""
         data = self.data
-        if not self.model.curves:
+        if self._is_bare:
             return np.ones(self.model.sample_size(data), dtype=int)
         return data.quantity if isinstance(data, Lifetimes) else np.ones(rows(data), dtype=int)
 
@@ -176,7 +187,7 @@ class Posterior(PosteriorRecord, Result):
             "posterior": self.draws,
             "sample_stats": {"diverging": self.diverging > 0},
         }
-        if self.model.curves:
+        if not self._is_bare:
             name = "counts" if isinstance(data, FailureCounts) else "times"
             groups["observed_data"] = {name: np.repeat(getattr(data, name), repeats)}
         if log_likelihood:
@@ -186,10 +197,25 @@ class Posterior(PosteriorRecord, Result):
         return arviz_bridge.container(groups)
 
     def save(self, path: PathLike) -> Path:
-        """Write a NetCDF file that `srjax.load_posterior` and ArviZ can read."""
+        """Write a NetCDF file that `srjax.load_posterior` and ArviZ can read.
+
+        Args:
+            path: The file.
+
+        Returns:
+            Its path.
+        """
         return storage.save(self, path)
 
     def to_dict(self, level: float = 0.95) -> dict[str, Any]:
+        """The summary as a dictionary.
+
+        Args:
+            level: The probability within each interval.
+
+        Returns:
+            Plain values, ready for JSON.
+        """
         chains, draws = self.diverging.shape
         return record(
             model=self.model.name,
@@ -204,10 +230,18 @@ class Posterior(PosteriorRecord, Result):
             thin=self.thin,
             seed=self.seed,
             warnings=self.warnings,
+            warning_details=details(self.warnings),
         )
 
     def describe(self, level: float = 0.95) -> str:
-        """The posterior as text, with intervals at a level."""
+        """The posterior as text.
+
+        Args:
+            level: The probability within each interval.
+
+        Returns:
+            The priors and a table of statistics.
+        """
         chains, draws = self.diverging.shape
         how = f"{chains} NUTS chains of {draws:,} draws, {self.divergences} divergences"
         if self.method == "grid":
@@ -221,8 +255,24 @@ class Posterior(PosteriorRecord, Result):
 
 
 def load_posterior(path: PathLike, model: Model | None = None) -> Posterior:
-    """Read a saved posterior. One of your own models must be passed as `model`: loading a file
-    never imports code."""
+    """Read a saved posterior. Loading a file never imports code.
+
+    Args:
+        path: A file that `Posterior.save` wrote, in this release or an earlier one.
+        model: The model, if it is one of your own.
+
+    Returns:
+        The `Posterior`, with its data and priors.
+
+    Example:
+        >>> import tempfile
+        >>> from srjax import sample
+        >>> data = FailureCounts([180], [30])
+        >>> posterior = sample("constant-rate", data, priors={"rate": "reciprocal"})
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     load_posterior(posterior.save(f"{folder}/rate.nc")).data.failures
+        30
+    """
     return Posterior(**vars(storage.load(path, model)))
 
 

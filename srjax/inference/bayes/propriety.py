@@ -12,7 +12,7 @@ from srjax.base.errors import DataError
 from srjax.base.programs import program
 from srjax.inference.bayes.density import Density, Target
 from srjax.inference.optimization.minimize import Point
-from srjax.inference.optimization.starts import further_starts
+from srjax.inference.optimization.starts import further_starts, is_guess_trusted
 from srjax.models.protocol import Prepared
 
 _WALK = (1.0, 2.0, 4.0, 7.0, 11.0, 16.0, 22.0, 30.0)
@@ -23,14 +23,15 @@ def find_mode(target: Target, data: Prepared, fixed: Floats) -> Point:
     """The highest point of the posterior that the fitter's starts reach."""
     size, model = len(target.sampled), target.model
     free = np.zeros(size, dtype=bool)
-    first = _find_peak(target, data, fixed, np.zeros(size), free)[0]
+    first, _, is_trusted = _local_mode(target, data, fixed, np.zeros(size), free)
     best: Point = first.point
     if not (first.is_minimum and model.unimodal):
         columns = [model.names.index(name) for name in target.sampled]
-        for offset in further_starts(
+        near, scattered = further_starts(
             model, tuple(name in (*target.sampled, target.integrated) for name in model.names)
-        ):
-            other = _find_peak(target, data, fixed, offset[columns], free)[0].point
+        )
+        for offset in near if is_trusted else near + scattered:
+            other = _local_mode(target, data, fixed, offset[columns], free)[0].point
             best = other if other.value < best.value - 1e-7 else best
     return best
 
@@ -54,20 +55,20 @@ def require_proper(target: Target, data: Prepared, fixed: Floats) -> None:
 def _flat_end(target: Target, data: Prepared, fixed: Floats, index: int, side: int) -> Any:
     """The parameter's starting guess and step if the density fails to fall on that side."""
     held = np.arange(len(target.sampled)) == index
-    position, heights = np.zeros(held.size), []
+    position, marginals = np.zeros(held.size), []
     for distance in _WALK:
         position = np.where(held, side * distance, position)
-        outcome, guesses = _find_peak(target, data, fixed, position, held)
+        outcome, guesses, _ = _local_mode(target, data, fixed, position, held)
         point = outcome.point
         if not math.isfinite(point.value):
             break
         volume = np.linalg.slogdet(point.hessian)[1] / 2 if outcome.is_minimum else 0.0
-        heights.append((distance, -point.value - volume))
+        marginals.append((distance, -point.value - volume))
         position = point.position
-    if len(heights) < 5:  # the likelihood underflowed close by, so it does fall
+    if len(marginals) < 5:  # the likelihood underflowed close by, so it does fall
         return None
-    (near, near_height), (far, far_height) = heights[-2:]
-    return guesses[index] if near_height - far_height < _LEAST_DECAY * (far - near) else None
+    (near, at_near), (far, at_far) = marginals[-2:]
+    return guesses[index] if at_near - at_far < _LEAST_DECAY * (far - near) else None
 
 
 def _refusal(target: Target, name: str, side: int, given: str, guess: Floats) -> DataError:
@@ -89,8 +90,9 @@ def _refusal(target: Target, name: str, side: int, given: str, guess: Floats) ->
 
 
 @program(statics=1)
-def _find_peak(target: Target, data: Prepared, fixed: Array, start: Array, held: Array) -> Any:
+def _local_mode(target: Target, data: Prepared, fixed: Array, start: Array, held: Array) -> Any:
     density = Density(target, data, fixed)
     axes = [density.axes[name] for name in target.sampled]
     guesses = jnp.array([(axis.value(jnp.zeros(())), axis.step) for axis in axes])
-    return density.find_peak(start, held), guesses
+    is_trusted = is_guess_trusted(target.model, density.axes, density.moments)
+    return density.find_mode(start, held), guesses, is_trusted

@@ -35,7 +35,7 @@ def lay_grid(density: Density, size: int, reach: float, most_sds: float = math.i
     centre, width = jnp.zeros(()), jnp.ones(())
     nodes = jnp.zeros(1)
     if density.target.sampled:
-        mode = density.find_peak(jnp.zeros(1)).point
+        mode = density.find_mode(jnp.zeros(1)).point
         centre, width = mode.position[0], 1 / jnp.sqrt(jnp.maximum(mode.hessian[0, 0], 1.0))
         nodes = jnp.linspace(-1, 1, size) * jnp.arcsinh(jnp.minimum(reach / width, most_sds))
 
@@ -94,11 +94,11 @@ def multiplier_quantiles(conditional: Conditional, shares: Floats) -> Floats:
     """The multiplier at given probabilities, one for each draw of the other parameters."""
     if conditional.lower is None and conditional.upper is None:
         return np.asarray(gammaincinv(conditional.shape, shares) * np.exp(-conditional.log_rate))
-    return np.asarray(_cut_quantiles(conditional, shares))
+    return np.asarray(_truncated_quantiles(conditional, shares))
 
 
 @program()
-def _cut_quantiles(conditional: Conditional, shares: Array) -> Array:
+def _truncated_quantiles(conditional: Conditional, shares: Array) -> Array:
     # In log space: bounds may lie so far out that the mass between them underflows.
     floor = 0.0 if conditional.lower is None else conditional.lower
 

@@ -12,6 +12,7 @@ from jax import Array
 
 from srjax.base.arrays import Floats, read_only
 from srjax.base.errors import DataError, check_count, check_level, check_seed, unknown_name, warn
+from srjax.base.messages import join
 from srjax.base.programs import batch_width, padded_size, program
 from srjax.base.results import Named
 from srjax.data.observations import Data
@@ -21,7 +22,7 @@ from srjax.inference.bayes.posterior import Posterior
 from srjax.inference.bayes.priors import Prior, require_room
 from srjax.inference.bayes.propriety import find_mode, require_proper
 from srjax.models import registry
-from srjax.models.protocol import HISTORY_KINDS, Model, Prepared, WithBreakpoint
+from srjax.models.protocol import Model, Prepared, WithBreakpoint, WithPrediction
 
 _METHODS = ("auto", "nuts", "grid")
 _MOST_DRAWS = 20_000_000
@@ -42,19 +43,36 @@ def sample(
     method: str = "auto",
     seed: int = 0,
 ) -> Posterior:
-    """Draw a model's posterior, keeping `draws` from each chain.
+    """Draw a model's posterior.
 
-    A prior is text such as "gamma(2,0.5)" or a NumPyro distribution; a parameter without one gets
-    a weak default. `starts` has one mapping for each chain; without it the chains start dispersed
-    around the mode. A growth model's total is integrated out where its prior allows. If at most one
-    parameter then remains, `method="auto"` takes stratified draws from a grid instead of NUTS.
-    A covariate model's `target_accept` is at least 0.96.
+    A growth model's total is integrated out where its prior allows.
 
-    >>> from srjax import FailureCounts
-    >>> data = FailureCounts([180], [30])
-    >>> posterior = sample("constant-rate", data, priors={"rate": "reciprocal"})
-    >>> round(posterior.estimate()["rate"], 5)
-    0.16667
+    Args:
+        model: A model or its name.
+        data: Whatever `fit` takes for that model.
+        priors: By parameter, text such as "gamma(2,0.5)" or a NumPyro distribution. A parameter
+            without one gets a weak default.
+        fixed: Values at which to hold some parameters, by name.
+        chains: The number of chains.
+        draws: How many to keep from each chain.
+        warmup: The steps of each chain that adapt NUTS, and are dropped.
+        thin: Keep one step in so many.
+        starts: A mapping of parameters for each chain. By default they start dispersed around
+            the mode.
+        target_accept: The acceptance rate that NUTS aims for; for a covariate model, at least 0.96.
+        method: "nuts", or "grid" for stratified draws of one parameter. "auto" takes the grid
+            for a model of a history with at most one parameter left.
+        seed: Fixes the draws.
+
+    Returns:
+        A `Posterior`. Its `warnings` are issued too.
+
+    Example:
+        >>> from srjax import FailureCounts
+        >>> data = FailureCounts([180], [30])
+        >>> posterior = sample("constant-rate", data, priors={"rate": "reciprocal"})
+        >>> round(posterior.estimate()["rate"], 5)
+        0.16667
     """
     general: Model = registry.get(model)
     data = general.accept(data)
@@ -69,7 +87,7 @@ def sample(
         and isinstance(chosen, WithBreakpoint)
         and np.isnan(_choices(target, padded, held)).all()
     ):
-        raise DataError(chosen.obstacle(data, held.size))
+        raise DataError(chosen.why_not_estimable(data, held.size))
     resolved = _resolved_priors(target, padded, held)
     require_proper(target, padded, held)
 
@@ -144,8 +162,8 @@ def _choose_method(target: Target, method: str, starts: Any) -> str:
         raise DataError(
             f"A grid takes one parameter, but {' and '.join(target.sampled)} remain. Use nuts."
         )
-    suits_grid = target.model.kind in HISTORY_KINDS and len(target.sampled) == 1 and starts is None
-    if not target.sampled or (method == "auto" and suits_grid):
+    suits_grid = isinstance(target.model, WithPrediction) and starts is None
+    if not target.sampled or (method == "auto" and suits_grid and len(target.sampled) == 1):
         return "grid"
     return "nuts" if method == "auto" else method
 
@@ -211,8 +229,8 @@ def _starts(
     columns = [target.model.names.index(name) for name in target.sampled]
     values = np.array([target.model.fixed_row(start)[columns] for start in given])
     z, log_density = _coordinates(target, data, fixed, values, dispersed)
-    for start, height in zip(given, log_density, strict=True):
-        if not math.isfinite(height):
+    for start, value in zip(given, log_density, strict=True):
+        if not math.isfinite(value):
             raise DataError(
                 f"The start {dict(start)} lies outside the prior, or where the likelihood is 0."
             )
@@ -221,7 +239,7 @@ def _starts(
 
 def _no_density(model: Model, data: Data) -> DataError:
     return DataError(
-        model.advice(data)
+        join(" ", model.diagnose(data, None))
         or f"The likelihood of {model.name} is 0 wherever the priors allow. Widen the priors, "
         "and check their unit of time."
     )

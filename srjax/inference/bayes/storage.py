@@ -3,7 +3,7 @@
 Format 2: the groups `posterior`, `sample_stats` and `observed_data`, as ArviZ lays them out, and
 the root attributes `srjax_format` (the version) and `srjax_posterior` (JSON for all the rest).
 Format 1 lacks `quantity`, covariates, and the last two items of `source`. Either format may
-lack `first_loglik`.
+lack `first_loglik`, and `messages`, which has the codes and facts of the notes and doubts.
 """
 
 import datetime as dt
@@ -12,19 +12,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jax import Array
 
 from srjax.base.arrays import read_only
 from srjax.base.errors import DataError, warn
 from srjax.base.files import PathLike, atomic_path
-from srjax.base.programs import program
+from srjax.base.messages import Message, restored, stored
 from srjax.base.results import Named, plain
 from srjax.data.clock import Clock
 from srjax.data.observations import Arrays, Data, FailureCounts, FailureTimes, Lifetimes, Source
 from srjax.inference.bayes.priors import Prior
 from srjax.inference.bayes.record import PosteriorRecord
 from srjax.models import registry
-from srjax.models.protocol import Model, Params, Prepared
+from srjax.models.protocol import Model, log_likelihood_at
 
 FORMAT = 2
 _COLUMNS = {
@@ -55,6 +54,7 @@ def save(posterior: PosteriorRecord, path: PathLike) -> Path:
             data.source.doubts,
             data.source.start_is_assumed,
         ],
+        "messages": plain([[*map(stored, data.source.notes)], [*map(stored, data.source.doubts)]]),
         "priors": {
             n: [p.family, p.arguments, p.lower, p.upper] for n, p in posterior.priors.items()
         },
@@ -85,12 +85,7 @@ def _first_loglik(posterior: PosteriorRecord) -> float:
     """At the first draw. It tells whether a user's formula is still the one that was sampled."""
     model = posterior.model
     first = {**posterior.fixed, **{name: draws[0, 0] for name, draws in posterior.draws.items()}}
-    return float(_log_likelihood(model, model.prepare(posterior.data), first))
-
-
-@program(statics=1)
-def _log_likelihood(model: Model, arrays: Prepared, params: Params) -> Array:
-    return model.log_likelihood_of(arrays, params)
+    return float(log_likelihood_at(model, model.prepare(posterior.data), first))
 
 
 def _storable(name: str) -> str:
@@ -169,18 +164,21 @@ def _posterior(tree: Any, model: Model | None) -> PosteriorRecord:
     )
     then = about.get("first_loglik")
     if then is not None and not np.isclose(_first_loglik(record), then, rtol=1e-9, atol=1e-6):
-        warn(
-            f"The formula of {chosen.name} has changed since this posterior was drawn, so its "
-            "curves and forecasts will be wrong. Sample it again."
+        text = (
+            "The formula of {model} has changed since this posterior was drawn, so its curves and "
+            "forecasts will be wrong. Sample it again."
         )
+        warn(Message("changed-formula", text, model=chosen.name))
     return record
 
 
 def _observations(about: dict[str, Any], group: Any, version: int) -> Data:
     if about["kind"] == "arrays":
         return _arrays(about["arrays"], group)
-    stored = about["source"] if version > 1 else [*about["source"], [], False]
-    name, notes, start, unit, doubts, start_is_assumed = stored
+    fields = about["source"] if version > 1 else [*about["source"], [], False]
+    name, notes, start, unit, doubts, start_is_assumed = fields
+    if "messages" in about:
+        notes, doubts = (map(restored, records) for records in about["messages"])
     clock = Clock(start and dt.datetime.fromisoformat(start), unit)
     source = Source(name, tuple(notes), clock, tuple(doubts), start_is_assumed)
     if about["kind"] == "times":

@@ -64,7 +64,7 @@ def kernel_density(draws: Floats) -> tuple[Floats, Floats]:
 
 
 def mode(draws: Floats) -> float:
-    """The peak of the kernel density."""
+    """The mode of the kernel density."""
     if np.ptp(draws) == 0:
         return float(draws.flat[0])
     points, density = kernel_density(draws)

@@ -1,5 +1,5 @@
-"""Maximum likelihood.
+"""Point estimates, by maximum likelihood or another objective.
 
-`fitting` is the way in. It runs a `search`, which has `maximizing` try each start and keep the
-best `maximum`. The result is one of `fits`, whose intervals and bands come from `uncertainty`.
+`fitting` is the way in. It runs a `search`, which hands each problem to the `solver`. `fits` holds
+the results, and `uncertainty` refits for their intervals.
 """

@@ -6,15 +6,16 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import check_count, check_seed, warn
+from srjax.base.messages import Message
 from srjax.base.programs import batch_width
+from srjax.base.tuning import BLOCK
 from srjax.data.observations import Arrays, FailureTimes, Lifetimes
 from srjax.inference.likelihood.fits import Fit
-from srjax.inference.likelihood.maximizing import BLOCK
 from srjax.inference.likelihood.maximum import Maximum
 from srjax.inference.likelihood.search import search_many
 from srjax.models.draws import draw_block, repeated, room_for
 from srjax.models.padded import Padded, PaddedCensored, PaddedGroups, pad_groups, rows
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, PoissonProcess, require_draws
 
 MOST_REPLICATES = 1_000_000
 MOST_UNGROUPED = 10_000
@@ -27,22 +28,19 @@ def can_be_redrawn(data: Lifetimes) -> bool:
 
 def replicate_blocks(fit: Fit, seed: int) -> Callable[[slice], Padded]:
     """Data drawn from the fitted model or, where that cannot be done, resampled."""
-    given = fit.data
-    fit.model.require_draws()
+    given, model = fit.data, require_draws(fit.model)
     assert not isinstance(given, Arrays)
     if isinstance(given, Lifetimes) and not can_be_redrawn(given):
         return lambda part: _resampled(given, seed, part.start)
-    data = given.one_to_a_row() if isinstance(given, Lifetimes) else given
+    data = given.ungrouped() if isinstance(given, Lifetimes) else given
     width = rows(data)
     if isinstance(data, FailureTimes):
         expected = float(fit.curve("mean", data.end))
         # Where each failure changes the rate, their number is more spread than a Poisson count.
-        width = max(width, room_for(expected if fit.model.kind == "growth" else 3 * expected))
-    design = fit.model.prepare(data, lambda _: batch_width(width))
+        width = max(width, room_for(expected * (1 if isinstance(model, PoissonProcess) else 3)))
+    design = model.prepare(data, lambda _: batch_width(width))
     params, designs = repeated((dict(fit.params), design), BLOCK)
-    return lambda part: draw_block(
-        fit.model, params, designs, seed, 0, part.start + np.arange(BLOCK)
-    )
+    return lambda part: draw_block(model, params, designs, seed, 0, part.start + np.arange(BLOCK))
 
 
 def refit(fit: Fit, replicates: int, seed: int) -> Maximum:
@@ -50,7 +48,7 @@ def refit(fit: Fit, replicates: int, seed: int) -> Maximum:
     check_count(replicates, "replicates", least=20, most=MOST_REPLICATES)
     blocks = replicate_blocks(fit, check_seed(seed))
     fixed = fit.model.fixed_row(fit.fixed)
-    return search_many(fit.model, blocks, replicates, fixed, near=fit.maximum.values)
+    return search_many(fit.model, blocks, replicates, fixed, fit.refit_method, fit.maximum.values)
 
 
 def usable(maximum: Maximum, model: Model) -> Maximum:
@@ -58,8 +56,13 @@ def usable(maximum: Maximum, model: Model) -> Maximum:
     kept = maximum.statuses() != "failed"
     if not kept.all():
         warn(
-            f"{(~kept).sum()} of {kept.size} bootstrap refits of {model.name} failed "
-            "and are left out."
+            Message(
+                "refits-failed",
+                "{failed} of {refits} bootstrap refits of {model} failed and are left out.",
+                failed=int((~kept).sum()),
+                refits=kept.size,
+                model=model.name,
+            )
         )
     return maximum.take(kept)
 

@@ -5,16 +5,21 @@ import numpy as np
 from jax import Array
 
 from srjax.base.arrays import Floats
+from srjax.base.errors import DataError
 from srjax.base.programs import program
-from srjax.inference.likelihood.maximizing import BLOCK, maximize_block
-from srjax.inference.optimization.starts import guess_alone
+from srjax.base.tuning import BLOCK
+from srjax.inference.likelihood.compiled import solve_block
+from srjax.inference.likelihood.methods import MLE, Method
+from srjax.inference.optimization.starts import all_starts
 from srjax.models.protocol import Model, Prepared, WithBreakpoint
 
 
-def with_best_breakpoints(model: Model, arrays: Prepared, fixed: Floats, is_stack: bool) -> Floats:
+def with_best_breakpoints(
+    model: Model, method: Method, arrays: Prepared, fixed: Floats, is_stack: bool
+) -> Floats:
     """The fixed values with any breakpoint at its best: for a stack, a row for each data set.
 
-    Where there is no candidate it is inf, at which the likelihood is no peak.
+    Where there is no candidate it is inf, at which the likelihood has no maximum.
     """
     if not isinstance(model, WithBreakpoint):
         return fixed[None].repeat(len(jax.tree.leaves(arrays)[0]), axis=0) if is_stack else fixed
@@ -22,27 +27,30 @@ def with_best_breakpoints(model: Model, arrays: Prepared, fixed: Floats, is_stac
     stack = arrays if is_stack else as_stack(arrays)
     rows = np.tile(fixed, (len(stack[0]), 1))
     if np.isnan(fixed[column]):
-        candidates, heights = profile(model, stack, fixed)
-        best = candidates[np.arange(len(rows)), np.argmax(heights, axis=1)]
-        rows[:, column] = np.where(np.isfinite(heights).any(axis=1), best, np.inf)
+        if not method.objective.is_likelihood:
+            raise DataError(f"Only a likelihood can find the {model.breakpoint}. Fix its value.")
+        candidates, logliks = profile(model, stack, fixed)
+        best = candidates[np.arange(len(rows)), np.argmax(logliks, axis=1)]
+        rows[:, column] = np.where(np.isfinite(logliks).any(axis=1), best, np.inf)
     return rows if is_stack else rows[0]
 
 
 def profile(model: Model, stack: Prepared, fixed: Floats) -> tuple[Floats, Floats]:
     """The candidates of each data set, and the highest log-likelihood at each, or -inf."""
     assert isinstance(model, WithBreakpoint)
-    candidates, heights = _candidates(model, stack)
-    if heights is None or not np.isnan(fixed).all():
-        heights = np.full(candidates.shape, np.nan)
-        pairs, start = np.argwhere(~np.isnan(candidates)), guess_alone(model)
+    candidates, logliks = _candidates(model, stack)
+    if logliks is None or not np.isnan(fixed).all():
+        logliks = np.full(candidates.shape, np.nan)
+        pairs = np.argwhere(~np.isnan(candidates))
+        guess_alone = all_starts(model, fixed)._replace(near=1, total=1)
         for first in range(0, len(pairs), BLOCK):
             sets, places = np.resize(pairs[first : first + BLOCK], (BLOCK, 2)).T
             rows = np.tile(fixed, (BLOCK, 1))
             rows[:, model.names.index(model.breakpoint)] = candidates[sets, places]
             block = type(stack)(*(field[sets] for field in stack))
-            found = maximize_block(model, None, block, rows, start, BLOCK)
-            heights[sets, places] = found[:, 0]
-    return candidates, np.where(np.isnan(heights + candidates), -np.inf, heights)
+            found = solve_block(model, MLE, block, rows, guess_alone, BLOCK)
+            logliks[sets, places] = found.objective
+    return candidates, np.where(np.isnan(logliks + candidates), -np.inf, logliks)
 
 
 def as_stack(arrays: Prepared) -> Prepared:

@@ -1,4 +1,4 @@
-"""The results of maximum likelihood: one fit, and many at once."""
+"""One fit, and many at once."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
@@ -11,15 +11,17 @@ from numpy.typing import NDArray
 
 from srjax.base.arrays import Floats, read_only
 from srjax.base.errors import DataError, check_level, unknown_name
+from srjax.base.messages import details, join
 from srjax.base.results import Named, Result, figure, record, text_table
 from srjax.data.observations import Data, Lifetimes
 from srjax.inference.likelihood import intervals
 from srjax.inference.likelihood.intervals import Band, Figure, Interval, Intervals
 from srjax.inference.likelihood.ks import KolmogorovSmirnov, ks_test
 from srjax.inference.likelihood.maximum import Maximum, Status
+from srjax.inference.likelihood.methods import Method
 from srjax.inference.likelihood.verdicts import CONVERGED, explain
 from srjax.models.parameters import ByParameter
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, require_curves
 
 
 class Uncertainty(Protocol):
@@ -45,7 +47,7 @@ class _Estimates(Result, Generic[Figure]):
     maximum: Maximum
     """Where the search ended, even if that is no estimate."""
     _fixed: Floats
-    _by_newton: bool
+    _method: Method
     _uncertainty: Callable[["Fit"], Uncertainty]
 
     @property
@@ -62,7 +64,7 @@ class _Estimates(Result, Generic[Figure]):
     @cached_property
     def loglik(self) -> Figure:
         """The maximum log-likelihood."""
-        return cast(Figure, self._if_converged(self.maximum.loglik))
+        return cast(Figure, self._if_converged(self._if_likelihood(self.maximum.objective)))
 
     @cached_property
     def params(self) -> ByParameter[Figure]:
@@ -72,7 +74,7 @@ class _Estimates(Result, Generic[Figure]):
     @cached_property
     def covariance(self) -> Floats:
         """The inverse of the observed information, in the order of `model.names`."""
-        return cast(Floats, self._if_converged(self.maximum.covariance))
+        return cast(Floats, self._if_converged(self._if_likelihood(self.maximum.covariance)))
 
     @cached_property
     def hessian(self) -> Floats:
@@ -80,12 +82,13 @@ class _Estimates(Result, Generic[Figure]):
         is_smooth = self.maximum.standard_errors(self._fixed) > 0
         pairs = is_smooth[..., None] & is_smooth[..., None, :]
         known = np.where(pairs, self.maximum.covariance, np.eye(self._fixed.size))
-        return cast(Floats, self._if_converged(np.where(pairs, -np.linalg.inv(known), 0.0)))
+        hessian = np.where(pairs, -np.linalg.inv(known), 0.0)
+        return cast(Floats, self._if_converged(self._if_likelihood(hessian)))
 
     @cached_property
     def se(self) -> ByParameter[Figure]:
         """The standard errors, by name: 0 for a fixed parameter, and NaN for one that has none."""
-        return self._by_name(self.maximum.standard_errors(self._fixed))
+        return self._by_name(self._if_likelihood(self.maximum.standard_errors(self._fixed)))
 
     @property
     def aic(self) -> Figure:
@@ -106,7 +109,11 @@ class _Estimates(Result, Generic[Figure]):
         return self._criterion(self.free_parameters * np.log(self._known_size))
 
     def _criterion(self, penalty: Any) -> Figure:
-        return cast(Figure, self._if_converged(penalty - 2 * self.maximum.loglik))
+        return cast(Figure, self._if_converged(penalty - 2 * np.asarray(self.loglik)))
+
+    def _if_likelihood(self, values: Floats) -> Floats:
+        """Another objective's value and curvature must not pass for a likelihood's."""
+        return values if self._method.objective.is_likelihood else np.full(values.shape, np.nan)
 
     @property
     @abstractmethod
@@ -169,16 +176,15 @@ class Fit(_Estimates[float]):
     @cached_property
     def message(self) -> str:
         """The status in plain words, and then any warnings."""
-        verdict = explain(
-            self.model, self.data, self._fixed, self.maximum, self.status, self._by_newton
-        )
-        return " ".join([verdict, *self.warnings])
+        by_newton = self._method.optimizer is None
+        verdict = explain(self.model, self.data, self._fixed, self.maximum, self.status, by_newton)
+        return join(" ", [verdict, *self.warnings])
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the estimates."""
         return tuple(
-            self.model.doubts(self.data, self.params) if self.status == "converged" else ()
+            self.model.diagnose(self.data, self.params) if self.status == "converged" else ()
         )
 
     @cached_property
@@ -199,11 +205,18 @@ class Fit(_Estimates[float]):
     ) -> Intervals[float]:
         """Confidence intervals for the parameters.
 
-        `log-wald` is Wald's on the log of a positive parameter, so it stays positive. `wald` is the
-        plain estimate ± z SE. `profile` inverts the likelihood ratio, and is the one to trust in
-        small samples. `bootstrap` takes percentiles of `replicates` refits.
-
         With no failures and only a scale or a rate free, every method gives its one-sided limit.
+
+        Args:
+            level: The confidence level.
+            method: `log-wald` is Wald's on the log of a positive parameter, so it stays positive.
+                `wald` is the plain estimate ± z SE. `profile` inverts the likelihood ratio, and is
+                the one to trust in small samples. `bootstrap` takes percentiles of refits.
+            replicates: The number of refits, for the bootstrap.
+            seed: Fixes the bootstrap's draws.
+
+        Returns:
+            A `lower` and an `upper` limit for each parameter, by name.
         """
         check_level(level)
         if method not in intervals.METHODS:
@@ -213,12 +226,22 @@ class Fit(_Estimates[float]):
         if method in intervals.WALD_METHODS:
             return self._wald(level, method)
         if method == "profile":
+            if not self._method.objective.is_likelihood:
+                raise DataError("A profile interval needs a likelihood. Use the bootstrap.")
             return self._uncertainty(self).profile(level)
         return self._uncertainty(self).bootstrap(level, replicates, seed)
 
     def curve(self, name: str, times: Any) -> Floats:
-        """A fitted curve: survival, hazard, mean, intensity or another of `model.curves`."""
-        return self.model.evaluate_on(self.data, name, times, self.params)
+        """A fitted curve.
+
+        Args:
+            name: One of `model.curves`, such as survival, hazard, mean or intensity.
+            times: Where to evaluate it.
+
+        Returns:
+            An array in the shape of the times.
+        """
+        return require_curves(self.model).evaluate_on(self.data, name, times, self.params)
 
     def band(
         self,
@@ -230,28 +253,62 @@ class Fit(_Estimates[float]):
         replicates: int = 1000,
         seed: int = 0,
     ) -> Band:
-        """A fitted curve with pointwise confidence limits, by `delta` or `bootstrap`."""
+        """A fitted curve with pointwise confidence limits.
+
+        Args:
+            name: One of `model.curves`.
+            times: Where to evaluate it.
+            level: The confidence level at each time.
+            method: `delta`, from the covariance, or `bootstrap`.
+            replicates: The number of refits, for the bootstrap.
+            seed: Fixes the bootstrap's draws.
+
+        Returns:
+            A `Band`, with `estimate`, `lower` and `upper`.
+        """
         self.require_estimates()
         at = np.array(times, dtype=float, ndmin=1).ravel()
         return self._uncertainty(self).band(name, at, check_level(level), method, replicates, seed)
 
+    @property
+    def refit_method(self) -> Method:
+        """The same objective under Newton's method, whatever found the fit."""
+        return Method(self._method.objective)
+
     def require_estimates(self) -> None:
         """Raise a `DataError` unless the fit converged."""
         if self.status != "converged":
-            raise DataError(f"The {self.model.name} fit has no estimates. {self.message}")
+            raise DataError(f"The {self.model.name} fit has no estimates. " + self.message)
 
     def to_dict(self, interval: Intervals[float] | None = None) -> dict[str, Any]:
-        """Plain values, with the default intervals or those given."""
+        """The fit as a dictionary.
+
+        Args:
+            interval: What `interval` returned, in place of the default intervals.
+
+        Returns:
+            Plain values, ready for JSON.
+        """
         extra = record(
-            message=self.message, warnings=self.warnings, ks=self.ks and self.ks._asdict()
+            message=self.message,
+            warnings=self.warnings,
+            warning_details=details(self.warnings),
+            ks=self.ks and self.ks._asdict(),
         )
         return self._record(interval or self.interval()) | extra
 
     def describe(self, interval: Intervals[float] | None = None) -> str:
-        """The fit as text, with the default intervals or those given."""
+        """The fit as text.
+
+        Args:
+            interval: What `interval` returned, in place of the default intervals.
+
+        Returns:
+            A table of the estimates, or why there are none.
+        """
         limits = interval or self.interval()
         if self.status != "converged":
-            return f"{self.model.name}: {self.status}. {self.message}{_one_sided(limits)}"
+            return f"{self.model.name}: {self.status}. " + self.message + _one_sided(limits)
         rows = [
             [
                 name,
@@ -265,7 +322,7 @@ class Fit(_Estimates[float]):
             f"with {limits.level:.4g} {limits.method} intervals"
         )
         table = text_table(["parameter", "estimate", "se", "lower", "upper"], rows)
-        return "\n".join([title, table, *([self.message] if self.message != CONVERGED else [])])
+        return join("\n", [title, table, *([self.message] if self.message != CONVERGED else [])])
 
     def __str__(self) -> str:
         return self.describe()
@@ -304,7 +361,7 @@ class Fits(_Estimates[Floats]):
             status=self.status[index].item(),
             maximum=self.maximum.take(index),
             _fixed=self._fixed,
-            _by_newton=self._by_newton,
+            _method=self._method,
             _uncertainty=self._uncertainty,
             data=self._data_at(index),
         )
@@ -320,7 +377,16 @@ class Fits(_Estimates[Floats]):
     def interval(
         self, level: float = 0.95, method: str = "log-wald", **options: int
     ) -> Intervals[Floats]:
-        """As `Fit.interval`. Profile and bootstrap intervals are made one fit at a time."""
+        """Confidence intervals. Profile and bootstrap ones are made one fit at a time.
+
+        Args:
+            level: The confidence level.
+            method: As for `Fit.interval`.
+            **options: The bootstrap's `replicates` and `seed`.
+
+        Returns:
+            Arrays of `lower` and `upper` limits for each parameter, by name.
+        """
         if method in intervals.WALD_METHODS:
             return self._wald(check_level(level), method)
         each = [one.interval(level, method, **options) for one in self]

@@ -1,7 +1,6 @@
 """Maximum likelihood for one data set or for many."""
 
 import functools
-import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -10,17 +9,28 @@ import numpy as np
 
 from srjax.base.arrays import Floats, Ints, aligned_table, read_only
 from srjax.base.errors import DataError, warn
+from srjax.base.messages import join
 from srjax.base.programs import batch_width, padded_size
+from srjax.base.tuning import block_height
 from srjax.data.observations import Data, FailureCounts, FailureTimes, Lifetimes
+from srjax.inference.likelihood.compiled import is_small
 from srjax.inference.likelihood.fits import Fit, Fits
-from srjax.inference.likelihood.maximizing import block_height
-from srjax.inference.likelihood.maximum import Maximum
+from srjax.inference.likelihood.maximum import Code, Maximum
+from srjax.inference.likelihood.methods import MLE, Method
 from srjax.inference.likelihood.search import search_many, search_one
 from srjax.inference.likelihood.uncertainty import Refitter
-from srjax.inference.optimization.optimizers import Optimizer, OptimizerLike, as_optimizer
+from srjax.inference.optimization.optimizers import OptimizerLike
 from srjax.models import registry
 from srjax.models.padded import PaddedSample
-from srjax.models.protocol import Model, Prepared, Width
+from srjax.models.protocol import (
+    Model,
+    PoissonProcess,
+    Prepared,
+    Width,
+    WithBatches,
+    WithDistribution,
+    WithPrediction,
+)
 
 _OBSERVATIONS = (FailureTimes, FailureCounts, Lifetimes)
 
@@ -31,25 +41,35 @@ def fit(
     *,
     fixed: Mapping[str, Any] | None = None,
     optimizer: OptimizerLike = None,
+    method: str = "mle",
 ) -> Fit:
-    """Fit a model by maximum likelihood. `fixed` holds some parameters still.
+    """Fit a model by maximum likelihood.
 
-    `optimizer` is any of optax's, such as `optax.lbfgs()`, and by default Newton's method in a
-    trust region. Whichever runs, the exact Hessian decides the status. The names
-    `phase-type` and `nhpp-phase-type` give the number of phases with the best AIC.
+    Args:
+        model: A model or its name. `phase-type` and `nhpp-phase-type` give the number of phases
+            with the best AIC.
+        data: A history or lifetimes; for a `LikelihoodModel`, whatever arrays it takes.
+        fixed: Values at which to hold some parameters, by name.
+        optimizer: Any of optax's, such as `optax.lbfgs()`, or its name. The default is Newton's
+            method in a trust region. Whichever runs, the exact Hessian decides the status.
+        method: What to maximise: "mle" for the likelihood.
 
-    >>> result = fit("goel-okumoto", FailureTimes([3, 7, 12, 18, 27, 39, 55, 80]))
-    >>> print(result.status, round(result.params["total"], 3))
-    converged 10.187
+    Returns:
+        A `Fit`. Only one whose `status` is "converged" has estimates.
+
+    Example:
+        >>> result = fit("goel-okumoto", FailureTimes([3, 7, 12, 18, 27, 39, 55, 80]))
+        >>> print(result.status, round(result.params["total"], 3))
+        converged 10.187
     """
     first, *more_phases = registry.get_all([model])
-    accepted, driver = first.accept(data), as_optimizer(optimizer)
-    result = fit_accepted(first, accepted, fixed, optimizer=driver)
+    accepted, how = first.accept(data), Method.of(method, optimizer)
+    result = fit_accepted(first, accepted, fixed, method=how)
     if more_phases:
-        fits = [result, *(fit_accepted(m, accepted, fixed, optimizer=driver) for m in more_phases)]
+        fits = [result, *(fit_accepted(m, accepted, fixed, method=how) for m in more_phases)]
         result = min(fits, key=lambda one: one.aic if one.status == "converged" else math.inf)
-    if not math.isfinite(result.maximum.loglik) and (advice := result.model.advice(accepted)):
-        raise DataError(advice)
+    if result.maximum.code == Code.NOT_FINITE and (causes := result.model.diagnose(accepted, None)):
+        raise DataError(join(" ", causes))
     for doubt in result.warnings:
         warn(doubt)
     return result
@@ -60,22 +80,22 @@ def fit_accepted(
     data: Data,
     fixed: Mapping[str, Any] | None = None,
     width: Width = padded_size,
-    optimizer: Optimizer | None = None,
+    method: Method = MLE,
 ) -> Fit:
     """Fit data that the model has accepted. Trouble becomes a status, never an error."""
     model = model.for_data(data)
     held = model.fixed_row(fixed)
-    if has_obstacle := model.refusal(data):
+    if model.why_not_estimable(data, 0):
         maximum = Maximum.nowhere(held.size)
     else:
-        maximum = search_one(model, model.prepare(data, width), held, optimizer)
-        has_obstacle = model.obstacle(data, sum(map(math.isnan, held.tolist())))
+        maximum = search_one(model, model.prepare(data, width), held, method)
+    is_estimable = not model.why_not_estimable(data, int(np.isnan(held).sum()))
     return Fit(
         model=model,
-        status="failed" if has_obstacle else maximum.status(),
+        status=maximum.status() if is_estimable else "failed",
         maximum=maximum,
         _fixed=held,
-        _by_newton=optimizer is None,
+        _method=method,
         _uncertainty=Refitter,
         data=data,
     )
@@ -87,21 +107,35 @@ def fit_many(
     *,
     fixed: Mapping[str, Any] | None = None,
     optimizer: OptimizerLike = None,
+    method: str = "mle",
 ) -> Fits:
-    """Fit one model to many data sets at once: a sequence of them, or a 2-D array of lifetimes.
+    """Fit one model to many data sets at once.
 
-    >>> fit_many("exponential", [[1.0, 2.0, 3.0], [2.0, 4.0, 6.0]]).params["rate"].round(6)
-    array([0.5 , 0.25])
+    Args:
+        model: A model or its name.
+        samples: A sequence of data sets, or a 2-D array with a sample of lifetimes in each row.
+        fixed: Values at which to hold some parameters, by name.
+        optimizer: Any of optax's, such as `optax.lbfgs()`, or its name. The default is Newton's
+            method in a trust region. Whichever runs, the exact Hessian decides the status.
+        method: What to maximise: "mle" for the likelihood.
+
+    Returns:
+        `Fits`, whose figures are arrays. `fits[i]` is one `Fit`.
+
+    Example:
+        >>> fit_many("exponential", [[1.0, 2.0, 3.0], [2.0, 4.0, 6.0]]).params["rate"].round(6)
+        array([0.5 , 0.25])
     """
     chosen: Model = registry.get(model)
-    driver = as_optimizer(optimizer)
+    how = Method.of(method, optimizer)
     if isinstance(samples, _OBSERVATIONS):
         raise DataError("fit_many takes a sequence of data sets. For one, use fit.")
     data_at: Callable[[int], Data]
     sizes: Callable[[], Any]
-    if chosen.kind == "lifetime" and hasattr(samples, "__array__") and np.ndim(samples) == 2:
+    is_table = hasattr(samples, "__array__") and np.ndim(samples) == 2
+    if is_table and isinstance(chosen, WithDistribution):
         held = chosen.fixed_row(fixed)
-        maximum, times = _search_rows(chosen, np.asarray(samples), held, driver)
+        maximum, times = _search_rows(chosen, np.asarray(samples), held, how)
         status, data_at = maximum.statuses(), functools.partial(_row_as_sample, times)
         sizes = functools.partial(np.full, len(times), times.shape[1])
     else:
@@ -110,9 +144,9 @@ def fit_many(
         if others:
             raise DataError("These data sets give the model different parameters. Fit each alone.")
         held = chosen.fixed_row(fixed)
-        maximum, free = _search_sets(chosen, sets, held, driver), int(np.isnan(held).sum())
+        maximum, free = _search_sets(chosen, sets, held, how), int(np.isnan(held).sum())
         status, sizes = maximum.statuses(), functools.partial(_sample_sizes, chosen, sets)
-        status[np.fromiter(map(chosen.obstacle, sets, itertools.repeat(free)), bool)] = "failed"
+        status[[bool(chosen.why_not_estimable(data, free)) for data in sets]] = "failed"
         data_at = sets.__getitem__
     return Fits(
         model=chosen,
@@ -120,7 +154,7 @@ def fit_many(
         maximum=maximum,
         _fixed=held,
         _find_sizes=sizes,
-        _by_newton=driver is None,
+        _method=how,
         _uncertainty=Refitter,
         _data_at=data_at,
     )
@@ -129,14 +163,15 @@ def fit_many(
 def _accepted(model: Model, samples: list[Any]) -> list[Data]:
     if not samples:
         raise DataError("fit_many needs at least one data set.")
-    if model.kind == "growth" and {*map(type, samples)} <= {FailureTimes, FailureCounts}:
+    if isinstance(model, PoissonProcess) and {*map(type, samples)} <= {FailureTimes, FailureCounts}:
         return samples
+    takes_observations = isinstance(model, WithDistribution | WithPrediction)
     for index, data in enumerate(samples):
         try:
-            is_bare_sample = model.kind != "likelihood" and not isinstance(data, _OBSERVATIONS)
+            is_bare_sample = takes_observations and not isinstance(data, _OBSERVATIONS)
             samples[index] = model.accept(Lifetimes(data) if is_bare_sample else data)
         except DataError as error:
-            raise DataError(f"Data set {index + 1}: {error}") from error
+            raise DataError(f"Data set {index + 1}: " + error.message) from error
     return samples
 
 
@@ -152,7 +187,7 @@ def _check_rows(model: Model, rows: Floats, first: int, size: int) -> None:
         try:
             model.accept(Lifetimes(rows[suspect, :size]))
         except DataError as error:
-            raise DataError(f"Data set {first + suspect + 1}: {error}") from error
+            raise DataError(f"Data set {first + suspect + 1}: " + error.message) from error
 
 
 def _row_as_sample(times: Floats, index: int) -> Lifetimes:
@@ -160,7 +195,7 @@ def _row_as_sample(times: Floats, index: int) -> Lifetimes:
 
 
 def _search_rows(
-    model: Model, table: Floats, fixed: Floats, optimizer: Optimizer | None
+    model: Model, table: Floats, fixed: Floats, method: Method
 ) -> tuple[Maximum, Floats]:
     """The maxima, and a copy of the table that the caller cannot change."""
     if table.dtype.kind not in "fiu" or not table.size:
@@ -173,16 +208,14 @@ def _search_rows(
         _check_rows(model, padded[part], part.start, size)
         return PaddedSample(padded[part], sizes[part])
 
-    height = block_height(model, optimizer, *padded.shape)
-    return search_many(model, block, count, fixed, optimizer, height=height), padded[:, :size]
+    height = block_height(count, is_small(model, method, padded.shape[1]))
+    return search_many(model, block, count, fixed, method, height=height), padded[:, :size]
 
 
-def _search_sets(
-    model: Model, sets: list[Data], fixed: Floats, optimizer: Optimizer | None
-) -> Maximum:
+def _search_sets(model: Model, sets: list[Data], fixed: Floats, method: Method) -> Maximum:
     """Search sets of one kind and similar size together, so that a large one slows no others."""
-    if (sizes := model.batch_sizes(sets)) is None:
-        each = [search_one(model, model.prepare(data), fixed, optimizer) for data in sets]
+    if not isinstance(model, WithBatches) or (sizes := model.batch_sizes(sets)) is None:
+        each = [search_one(model, model.prepare(data), fixed, method) for data in sets]
         return Maximum.joined(each, np.stack)
     lengths = np.fromiter(sizes, np.int64, len(sets))
     classes = np.searchsorted(256 * 4 ** np.arange(12), lengths)
@@ -197,8 +230,8 @@ def _search_sets(
         def block(part: slice) -> Prepared:
             return model.prepare_many(group[part], width)
 
-        height = block_height(model, optimizer, len(group), width + 1)
-        return search_many(model, block, len(group), fixed, optimizer, height=height)
+        height = block_height(len(group), is_small(model, method, width + 1))
+        return search_many(model, block, len(group), fixed, method, height=height)
 
     if len(groups) == 1:
         return search_group(groups[0])

@@ -1,6 +1,6 @@
 """Distances between a sample and a continuous distribution, from the sample's CDF values."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,20 @@ class KolmogorovSmirnov(NamedTuple):
     pvalue: float
 
 
+def ks_statistic(cdf: Any, empirical: Any, jumps: Any) -> Any:
+    """The largest gap between a CDF and an empirical CDF, just before or at each of its jumps.
+
+    It takes NumPy's arrays and JAX's alike.
+    """
+    return (abs(cdf - empirical + jumps / 2) + jumps / 2).max()
+
+
 def ks_distance(uniforms: Floats, quantity: Ints | None = None) -> float:
     """The largest gap between the empirical CDF of some values and the uniform CDF."""
     order = np.argsort(uniforms)
     counts = np.ones(order.size) if quantity is None else quantity[order]
-    steps = np.append(0, counts.cumsum()) / counts.sum()
-    return float(max(np.max(steps[1:] - uniforms[order]), np.max(uniforms[order] - steps[:-1])))
+    total = counts.sum()
+    return float(ks_statistic(uniforms[order], counts.cumsum() / total, counts / total))
 
 
 def ks_test(uniforms: Floats, quantity: Ints) -> KolmogorovSmirnov:

@@ -10,6 +10,7 @@ from jax import Array
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_positive, check_seed, warn
+from srjax.base.messages import Message
 from srjax.base.programs import program
 from srjax.base.results import Named, Result, figure, record, text_table
 from srjax.data.observations import Lifetimes, Observations
@@ -59,17 +60,32 @@ class NeuralEstimator(Result):
     _network: Network
 
     def estimate(self, data: Observations) -> NeuralEstimate:
-        """One sample's estimates, checked against the exact MLE."""
+        """One sample's estimates, checked against the exact MLE.
+
+        Args:
+            data: Complete lifetimes, as many as the network was trained for.
+
+        Returns:
+            Its `params`, the `mle`, and their `distance` in standard errors.
+        """
         sample = _complete(self.model, data)
         values, exact = self.predict(sample.times[None]), fit(self.model, sample)
         params = Named((name, float(column[0])) for name, column in values.items())
         distance = Named((n, float((params[n] - exact.params[n]) / exact.se[n])) for n in params)
         if not all(abs(gap) <= _TOLERABLE_ERROR for gap in distance.values()):
-            warn("The neural estimate is far from the MLE: train on samples more like this one.")
+            text = "The neural estimate is far from the MLE: train on samples more like this one."
+            warn(Message("far-from-mle", text, distance=dict(distance)))
         return NeuralEstimate(params, exact.params, distance)
 
     def predict(self, samples: Any) -> Named[Floats]:
-        """The estimates for each row of a 2-D array, from the network alone."""
+        """Estimates from the network alone.
+
+        Args:
+            samples: A 2-D array with a sample in each row.
+
+        Returns:
+            An array for each parameter, by name.
+        """
         times = np.asarray(samples, dtype=float)
         if times.ndim != 2 or times.shape[1] != self.size:
             raise DataError(f"This network takes samples of {self.size}; got shape {times.shape}.")
@@ -98,10 +114,28 @@ def train_estimator(
     steps: int = STEPS,
     seed: int = 0,
 ) -> NeuralEstimator:
-    """Train a network to give the MLE of simulated samples of the same size as `like`.
+    """Train a network to give the MLE of simulated samples.
 
-    Their true parameters lie within a factor of exp(`spread`) of the model's starting guess for
-    `like`, whose MLE is not used. For a model with a scale, the network serves any unit of time.
+    For a model with a scale, the network serves any unit of time.
+
+    Args:
+        model: A lifetime model or its name.
+        like: A complete sample of the size to train for. Its MLE is not used.
+        spread: The true parameters lie within a factor of exp(`spread`) of the model's starting
+            guess for `like`.
+        hidden: The units in the hidden layer.
+        samples: How many samples to simulate and fit.
+        steps: The steps of Adam.
+        seed: Fixes the samples and the training.
+
+    Returns:
+        A `NeuralEstimator`, whose `errors` say how near it comes to the MLE.
+
+    Example:
+        >>> like = Lifetimes([1.0, 2.0, 3.0, 4.0, 10.0])
+        >>> network = train_estimator("exponential", like, hidden=8, samples=256, steps=500)
+        >>> round(network.estimate(like).params["rate"], 2)
+        0.25
     """
     chosen = registry.get(model)
     if not isinstance(chosen, LifetimeModel):
@@ -132,10 +166,11 @@ def train_estimator(
         for name, g in zip(chosen.names, gaps.T, strict=True)
     )
     if not all(row["q95"] <= _TOLERABLE_ERROR for row in errors.values()):
-        warn(
-            f"The network for {chosen.name} is often over {_TOLERABLE_ERROR} standard errors from "
-            "the MLE. Train for more steps or with a smaller spread, or use the MLE."
+        text = (
+            "The network for {model} is often over {limit} standard errors from the MLE. Train for "
+            "more steps or with a smaller spread, or use the MLE."
         )
+        warn(Message("inaccurate-network", text, model=chosen.name, limit=_TOLERABLE_ERROR))
     return NeuralEstimator(chosen, times.size, errors, network)
 
 
@@ -144,7 +179,7 @@ def _complete(model: LifetimeModel, data: Observations) -> Lifetimes:
     if not sample.complete:
         raise DataError("The neural estimator needs complete lifetimes: these are censored.")
     check_count(sample.units, "The sample's size", most=1_000_000)
-    return sample.one_to_a_row()
+    return sample.ungrouped()
 
 
 def _axes(model: Model, times: Array) -> list[Axis]:
@@ -214,8 +249,8 @@ def _train(
     optimiser = optax.adam(optax.cosine_decay_schedule(0.01, steps))
 
     def loss(weights: Network, rows: Array) -> Array:
-        misses = (_forward(weights | scaling, inputs[rows]) - targets[rows]) / errors[rows]
-        return jnp.mean(optax.huber_loss(misses))
+        residuals = (_forward(weights | scaling, inputs[rows]) - targets[rows]) / errors[rows]
+        return jnp.mean(optax.huber_loss(residuals))
 
     def step(index: Array, carry: tuple[Network, Any]) -> tuple[Network, Any]:
         rows = jax.random.randint(jax.random.fold_in(batch_key, index), (_BATCH,), 0, len(inputs))

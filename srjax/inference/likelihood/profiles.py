@@ -29,7 +29,8 @@ def profile_interval(fit: Fit, parameter: Parameter, level: float) -> Interval[f
     def shortfall(value: float) -> float:
         """How far the root of the likelihood ratio statistic is past its limit."""
         fixed[model.names.index(name)] = value
-        drop = fit.loglik - float(search_one(model, arrays, fixed, near=fit.maximum.values).loglik)
+        best = search_one(model, arrays, fixed, near=fit.maximum.values)
+        drop = fit.loglik - float(best.objective)
         return min(math.sqrt(2 * max(drop, 0.0)), 1e3) - z
 
     if parameter.is_listed:
@@ -67,9 +68,9 @@ def breakpoint_interval(fit: Fit, level: float, dispersion: float = 1.0) -> Inte
     The ratio is here the larger of two exponentials, one for each side, and no chi-square.
     """
     stack = breakpoints.as_stack(fit.model.prepare(fit.data))
-    candidates, heights = breakpoints.profile(fit.model, stack, fit.model.fixed_row(fit.fixed))
-    times, heights = candidates[np.isfinite(heights)], heights[np.isfinite(heights)]
-    surplus = heights - heights.max() - dispersion * math.log(1 - math.sqrt(level))
+    candidates, logliks = breakpoints.profile(fit.model, stack, fit.model.fixed_row(fit.fixed))
+    times, logliks = candidates[np.isfinite(logliks)], logliks[np.isfinite(logliks)]
+    surplus = logliks - logliks.max() - dispersion * math.log(1 - math.sqrt(level))
 
     def limit(inside: int, outside: int) -> float:
         """The likelihood falls away between two candidates, not at one."""

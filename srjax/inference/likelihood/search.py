@@ -1,4 +1,4 @@
-"""The search for the highest maximum: from several starts, and over any lists of choices."""
+"""The search for the global maximum: from several starts, and over any lists of choices."""
 
 import functools
 import itertools
@@ -10,44 +10,41 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
-from srjax.base.programs import program
 from srjax.base.threads import in_threads
+from srjax.base.tuning import BLOCK
 from srjax.inference.likelihood.breakpoints import with_best_breakpoints
-from srjax.inference.likelihood.maximizing import (
-    BLOCK,
-    better,
-    maximize_block,
-    maximize_one,
-)
+from srjax.inference.likelihood.compiled import solve_block, solve_one
 from srjax.inference.likelihood.maximum import Maximum
-from srjax.inference.optimization.optimizers import Optimizer
+from srjax.inference.likelihood.methods import MLE, Method
 from srjax.inference.optimization.starts import all_starts
-from srjax.models.protocol import Model, Prepared, WithOwnSearch
+from srjax.models.protocol import Model, Prepared, WithOwnSearch, log_likelihood_at
 
 
 def search_one(
     model: Model,
     arrays: Prepared,
     fixed: Floats,
-    optimizer: Optimizer | None = None,
+    method: Method = MLE,
     near: Floats | None = None,
 ) -> Maximum:
     """The highest maximum on one data set. `near` is an estimate from data like these."""
     if isinstance(model, WithOwnSearch):
-        if optimizer is not None:
+        if method != MLE:
             raise DataError(
                 f"{model.name} has its maxima on its bounds, so it has a search of its own and "
-                "takes no optimizer."
+                "takes no optimizer or other method."
             )
         found = model.search(arrays, fixed, near)
-        return Maximum.of(found, float(_log_likelihood(model, arrays, found.values)))
+        return Maximum.of(
+            found, float(log_likelihood_at(model, arrays, model.by_name(found.values)))
+        )
 
-    def from_every_start(fixed: Floats) -> Floats:
-        fixed = with_best_breakpoints(model, arrays, fixed, is_stack=False)
-        return maximize_one(model, optimizer, arrays, fixed, all_starts(model, fixed))
+    def from_every_start(fixed: Floats) -> Maximum:
+        fixed = with_best_breakpoints(model, method, arrays, fixed, is_stack=False)
+        found: Maximum = solve_one(model, method, arrays, fixed, all_starts(model, fixed))
+        return found
 
-    best = functools.reduce(better, map(from_every_start, _each_choice(model, fixed)))
-    return Maximum.unpack(best, fixed.size)
+    return functools.reduce(Maximum.or_better, map(from_every_start, _each_choice(model, fixed)))
 
 
 def search_many(
@@ -55,7 +52,7 @@ def search_many(
     block: Callable[[slice], Prepared],
     count: int,
     fixed: Floats,
-    optimizer: Optimizer | None = None,
+    method: Method = MLE,
     near: Floats | None = None,
     height: int = BLOCK,
 ) -> Maximum:
@@ -65,24 +62,19 @@ def search_many(
         stack = block(slice(first, first + height))
         size = min(len(jax.tree.leaves(stack)[0]), count - first)
         if isinstance(model, WithOwnSearch):
-            each = (search_one(model, _rows(stack, i), fixed, optimizer, near) for i in range(size))
+            each = (search_one(model, _rows(stack, i), fixed, method, near) for i in range(size))
             return Maximum.joined(each, np.stack)
         if size < height:
             stack = _rows(stack, np.arange(height) % size)
 
-        def from_every_start(shared: Floats) -> Floats:
-            held = with_best_breakpoints(model, stack, shared, is_stack=True)
-            return maximize_block(model, optimizer, stack, held, all_starts(model, held[0]), size)
+        def from_every_start(shared: Floats) -> Maximum:
+            held = with_best_breakpoints(model, method, stack, shared, is_stack=True)
+            return solve_block(model, method, stack, held, all_starts(model, held[0]), size)
 
-        best = functools.reduce(better, map(from_every_start, _each_choice(model, fixed)))
-        return Maximum.unpack(best, fixed.size)
+        each_choice = map(from_every_start, _each_choice(model, fixed))
+        return functools.reduce(Maximum.or_better, each_choice)
 
     return Maximum.joined(in_threads(search_block, range(0, count, height)), np.concatenate)
-
-
-@program(statics=1)
-def _log_likelihood(model: Model, arrays: Prepared, values: jax.Array) -> jax.Array:
-    return model.log_likelihood_of(arrays, dict(zip(model.names, values, strict=True)))
 
 
 def _rows(stack: Prepared, rows: Any) -> Prepared:

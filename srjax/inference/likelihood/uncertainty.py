@@ -15,16 +15,15 @@ from srjax.base.programs import program
 from srjax.inference.likelihood.bootstrap import percentiles, refit, usable
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.intervals import ONE_SIDED, Band, Interval, Intervals
-from srjax.inference.likelihood.maximum import RUN_OFF
 from srjax.inference.likelihood.profiles import profile_interval
 from srjax.inference.likelihood.search import search_one
-from srjax.models.conditional.base import ConditionalModel
-from srjax.models.protocol import Model, Prepared, WithOwnSearch
+from srjax.inference.optimization.starts import FAR
+from srjax.models.protocol import Prepared, WithCurves, WithOwnSearch, require_curves
 
 
 @dataclass(frozen=True)
 class Refitter:
-    """Works on one converged fit. Refits are by Newton's method, whatever found the fit."""
+    """Works on one converged fit."""
 
     fit: Fit
 
@@ -34,12 +33,12 @@ class Refitter:
         return Intervals(limits, level, "profile")
 
     def bootstrap(self, level: float, replicates: int, seed: int) -> Intervals[float]:
-        """Percentiles of refits. One that ran off counts as lying at the parameter's bound."""
+        """Percentiles of refits. One that diverged counts as lying at the parameter's bound."""
         model = self.fit.model
         refits = usable(refit(self.fit, replicates, seed), model)
-        ran_off = (refits.is_peak == 0)[:, None] & (np.abs(refits.drift) > RUN_OFF)
+        diverged = ~refits.converged[:, None] & (np.abs(refits.drift) > FAR)
         lowest, highest = np.array([(p.lower, p.upper) for p in model.parameters]).T
-        values = np.where(ran_off, np.where(refits.drift > 0, highest, lowest), refits.values)
+        values = np.where(diverged, np.where(refits.drift > 0, highest, lowest), refits.values)
         limits = zip(model.names, percentiles(values, level).T, strict=True)
         return Intervals(
             {name: Interval(low, high) for name, (low, high) in limits}, level, "bootstrap"
@@ -49,12 +48,12 @@ class Refitter:
         self, curve: str, times: Floats, level: float, method: str, replicates: int, seed: int
     ) -> Band:
         """The band of one of the model's curves."""
-        fit, model = self.fit, self.fit.model
+        fit, model = self.fit, require_curves(self.fit.model)
         estimate = fit.curve(curve, times)
         if method == "delta":
             if isinstance(model, WithOwnSearch):
                 raise DataError(f"{model.name} has no standard errors. Use method='bootstrap'.")
-            arrays = model.prepare(fit.data) if isinstance(model, ConditionalModel) else None
+            arrays = model.prepare(fit.data)
             spread = fit.covariance * ndtri((1 + level) / 2) ** 2
             limits = _delta_limits(model, curve, arrays, times, fit.maximum.values, spread)
         elif method == "bootstrap":
@@ -72,16 +71,16 @@ class Refitter:
 
         fit, model = self.fit, self.fit.model
         free = [p for p in model.parameters if p.name not in fit.fixed]
-        if fit.data.failures or not model.curves or len(free) != 1 or not free[0].time_power:
+        if fit.data.failures or not isinstance(model, WithCurves) or len(free) != 1:
             return None
         (parameter,) = free
-        if parameter.is_real or model.refusal(fit.data):
+        if parameter.is_real or not parameter.time_power or model.why_not_estimable(fit.data, 0):
             return None
         arrays, guess = model.prepare(fit.data), parameter.time_power * math.log(fit.data.end)
 
         def surplus(log_value: float) -> float:
             fixed = model.fixed_row({**fit.fixed, parameter.name: math.exp(log_value)})
-            chance = math.exp(float(search_one(model, arrays, fixed).loglik))
+            chance = math.exp(float(search_one(model, arrays, fixed).objective))
             return chance - (1 - level)
 
         low, high = guess - 200, guess + 200
@@ -97,7 +96,7 @@ class Refitter:
 
 @program(statics=2)
 def _delta_limits(
-    model: Model, curve: str, arrays: Prepared, times: Array, values: Array, spread: Array
+    model: WithCurves, curve: str, arrays: Prepared, times: Array, values: Array, spread: Array
 ) -> Array:
     """Normal limits on a scale where the curve is unbounded, so that the band stays in range.
 
@@ -110,8 +109,8 @@ def _delta_limits(
 
     def unbounded(values: Array) -> Array:
         name = "cumulative_hazard" if is_probability else curve
-        heights = model.curve_of(arrays, name, times, dict(zip(model.names, values, strict=True)))
-        return heights if signed and not is_probability else jnp.log(heights)
+        points = model.curve_of(arrays, name, times, model.by_name(values))
+        return points if signed and not is_probability else jnp.log(points)
 
     centre, gradient = unbounded(values), jax.jacfwd(unbounded)(values)
     variance = jnp.einsum("ti,ij,tj->t", gradient, spread, gradient)

@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from srjax.base.arrays import Floats
+from srjax.base.messages import join
 from srjax.data.observations import Arrays, Data
-from srjax.inference.likelihood.maximum import RUN_OFF, Maximum
-from srjax.models.protocol import Model, WithBreakpoint, WithOwnSearch
+from srjax.inference.likelihood.maximum import Code, Maximum
+from srjax.inference.optimization.starts import FAR
+from srjax.models.protocol import Model, WithBreakpoint, WithCurves, WithOwnSearch
 
 CONVERGED = "Converged to a finite maximum."
+_NO_END_IN_SIGHT = ". By this curve, the data show no sign yet that the faults are running out"
 
 
 def explain(
@@ -28,14 +31,15 @@ def explain(
         )
     if status == "converged":
         return CONVERGED
-    if refusal := model.refusal(data):
-        return refusal
+    if no_likelihood := model.why_not_estimable(data, 0):
+        return no_likelihood
     if not data.failures and not isinstance(data, Arrays):
         return "No finite maximum: there are no failures, so the best fit is that none ever come."
-    if obstacle := model.obstacle(data, int(np.isnan(fixed).sum())):
-        return obstacle
-    if not math.isfinite(maximum.loglik):
-        return model.advice(data) or _not_finite(model)
+    if too_little := model.why_not_estimable(data, int(np.isnan(fixed).sum())):
+        return too_little
+    causes = model.diagnose(data, None)
+    if maximum.code == Code.NOT_FINITE:
+        return join(" ", causes) or _not_finite(model)
     if status == "boundary":
         verdict = (
             f"No finite maximum: the likelihood keeps rising as {_limits(model, data, maximum)}."
@@ -50,12 +54,12 @@ def explain(
             "By the exact Hessian, the optimizer did not reach a maximum. Try a learning rate that "
             "decays, optax.lbfgs(), or the default."
         )
-    return verdict if model.unimodal else f"{verdict} {model.advice(data)}".rstrip()
+    return verdict if model.unimodal else join(" ", [verdict, *causes])
 
 
 def _not_finite(model: Model) -> str:
     fact = f"The likelihood of {model.name} was not finite at any start."
-    if not model.curves:
+    if not isinstance(model, WithCurves):
         return f"{fact} Give a `start` at which it is."
     return (
         fact
@@ -65,13 +69,12 @@ def _not_finite(model: Model) -> str:
 
 
 def _limits(model: Model, data: Data, maximum: Maximum) -> str:
-    moves, floors = [], model.floors(data.failures)
+    moves, floors, remark = [], model.floors(data.failures), ""
     for parameter, drift in zip(model.parameters, maximum.drift, strict=True):
-        if abs(drift) > RUN_OFF:
+        if abs(drift) > FAR:
             limit = parameter.upper if drift > 0 else floors.get(parameter.name, parameter.lower)
             way = f"{'grows' if drift > 0 else 'falls'} without limit"
             moves.append(f"{parameter.name} {way if math.isinf(limit) else f'goes to {limit:g}'}")
-    text = " and ".join(moves)
-    if "total grows" in text:
-        text += ". By this curve, the data show no sign yet that the faults are running out"
-    return text
+            if parameter.name == "total" and limit == math.inf:
+                remark = _NO_END_IN_SIGHT
+    return " and ".join(moves) + remark

@@ -1,10 +1,12 @@
-"""Newton's method on the exact Hessian, as an optax optimiser."""
+"""Newton's method in a trust region, as an optax optimiser."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array
+from jax.flatten_util import ravel_pytree
 
 from srjax.inference.optimization.eigen import symmetric_eigen
 
@@ -15,7 +17,7 @@ _LONGEST_STEP = 8.0
 
 
 class NewtonStep(NamedTuple):
-    """The full step from one point, with each curvature made positive."""
+    """The full step from one point, with each eigenvalue of the Hessian made positive."""
 
     curvatures: Array
     directions: Array
@@ -39,43 +41,94 @@ class NewtonStep(NamedTuple):
         return jnp.sum(self.directions * jnp.clip(self.lengths, -radius, radius), axis=1)
 
 
+class _Iterate(NamedTuple):
+    position: Array
+    value: Array
+    gradient: Array
+    hessian: Array
+
+
 class NewtonState(NamedTuple):
-    """How far a step is trusted, and how long the last one was."""
+    """How far a step is trusted, how long the last one was, and the lowest point so far."""
 
     radius: Array
     length: Array
+    best: _Iterate
 
 
 def trust_region_newton() -> "optax.GradientTransformationExtraArgs":
-    """Newton's method within a trust radius: the default optimiser of `fit`.
+    """Newton's method in a trust region: the default optimiser of `fit`.
 
-    The parameters are one vector. As optax's line searches take a `value_fn`, `update` takes the
-    `best` position so far and the `newton_step` from there. After a step that went up, it returns
-    to that position and tries one a quarter as long.
+    It takes any pytree of a few parameters. After a step that went up, it returns to the lowest
+    point so far and tries one a quarter as long. Give `update` a `value_fn`, as for `optax.lbfgs`,
+    and it uses the exact Hessian. Without one it builds a BFGS estimate from the gradients.
 
-    >>> optimizer, x = trust_region_newton(), jnp.array([0.5])
-    >>> step = NewtonStep.at(gradient=2 * x, hessian=2 * jnp.eye(1))
-    >>> updates, _ = optimizer.update(2 * x, optimizer.init(x), x, best=x, newton_step=step)
-    >>> print(x + updates)
-    [0.]
+    Returns:
+        An optax transformation.
+
+    Example:
+        >>> import optax
+        >>> def loss(params):
+        ...     return jnp.cosh(params["x"] - 3)
+        >>> optimizer, params = trust_region_newton(), {"x": 0.0}
+        >>> state = optimizer.init(params)
+        >>> for _ in range(8):
+        ...     gradient = jax.grad(loss)(params)
+        ...     updates, state = optimizer.update(gradient, state, params, value_fn=loss)
+        ...     params = optax.apply_updates(params, updates)
+        >>> print(f"{params['x']:.4f}")
+        3.0000
     """
     import optax
 
-    def init(params: Array) -> NewtonState:
-        return NewtonState(radius=jnp.ones((), params.dtype), length=jnp.ones((), params.dtype))
+    def init(params: Any) -> NewtonState:
+        x = ravel_pytree(params)[0]
+        one, identity = jnp.ones((), x.dtype), jnp.eye(x.size, dtype=x.dtype)
+        return NewtonState(one, one, _Iterate(x, jnp.inf * one, jnp.zeros_like(x), identity))
 
     def update(
-        gradient: Array,
+        gradient: Any,
         state: NewtonState,
-        params: Array,
+        params: Any = None,
         *,
-        best: Array,
-        newton_step: NewtonStep,
+        value_fn: Callable[[Any], Array] | None = None,
+        best: Array | None = None,
+        newton_step: NewtonStep | None = None,
         **_: Any,
-    ) -> tuple[Array, NewtonState]:
+    ) -> tuple[Any, NewtonState]:
+        """`minimize` has the `best` position and the `newton_step` from it at hand already."""
+        if params is None:
+            raise TypeError("Newton's method needs the parameters: update(grads, state, params).")
+        (x, unravel), lowest = ravel_pytree(params), state.best
+        if best is None or newton_step is None:
+            of_vector = value_fn and (lambda x: value_fn(unravel(x)))
+            lowest = _lower_iterate(lowest, x, ravel_pytree(gradient)[0], of_vector)
+            best, newton_step = lowest.position, NewtonStep.at(lowest.gradient, lowest.hessian)
         grown = jnp.minimum(jnp.maximum(state.radius, 2 * state.length), _LONGEST_STEP)
-        radius = jnp.where(jnp.all(params == best), grown, state.length / 4)
+        radius = jnp.where(jnp.all(x == best), grown, state.length / 4)
         length = jnp.minimum(jnp.max(jnp.abs(newton_step.lengths)), radius)
-        return (best - params) + newton_step.move(radius), NewtonState(radius, length)
+        return unravel((best - x) + newton_step.move(radius)), NewtonState(radius, length, lowest)
 
     return optax.GradientTransformationExtraArgs(init, update)
+
+
+def _lower_iterate(
+    best: _Iterate, x: Array, gradient: Array, value_fn: Callable[[Array], Array] | None
+) -> _Iterate:
+    """The point x with its Hessian if it is no higher than the best, and else the best."""
+    if value_fn is not None:
+        value, hessian = value_fn(x), jax.hessian(value_fn)(x)
+    else:
+        # The trapezoid rule gives the rise since the best point, whose value counts as 0.
+        step, change = x - best.position, gradient - best.gradient
+        value, pushed = (gradient + best.gradient) @ step / 2, best.hessian @ step
+        bfgs = jnp.outer(change, change) / (change @ step)
+        bfgs -= jnp.outer(pushed, pushed) / (pushed @ step)
+        # Where the slope did not bend upward, a lower curvature makes the next step longer.
+        kept = jnp.where(jnp.any(step != 0), best.hessian / 2, best.hessian)
+        hessian = jnp.where(change @ step > 0, best.hessian + bfgs, kept)
+    rounding = 10 * jnp.finfo(x.dtype).eps * jnp.abs(value)
+    is_usable = jnp.isfinite(value + gradient.sum() + hessian.sum())
+    is_lower = is_usable & (value <= best.value + rounding)
+    here = _Iterate(x, value if value_fn else jnp.zeros_like(value), gradient, hessian)
+    return _Iterate(*(jnp.where(is_lower, *pair) for pair in zip(here, best, strict=True)))

@@ -5,23 +5,16 @@ imports it only inside functions.
 """
 
 import functools
-from collections.abc import Callable, Mapping
-from typing import Any, Protocol, TypeAlias, cast
+import inspect
+from collections.abc import Mapping
+from typing import Any, TypeAlias, cast
+
+import jax
+import numpy as np
 
 from srjax.base.errors import DataError, unknown_name
-
-
-class Optimizer(Protocol):
-    """What optax calls a `GradientTransformation`."""
-
-    @property
-    def init(self) -> Callable[..., Any]:
-        """From the parameters to the first state."""
-
-    @property
-    def update(self) -> Callable[..., Any]:
-        """From a gradient and a state to a step and the next state."""
-
+from srjax.base.programs import own_settings
+from srjax.inference.optimization.minimize import Optimizer, minimize
 
 OptimizerLike: TypeAlias = Optimizer | str | Mapping[str, Any] | None
 
@@ -32,10 +25,9 @@ def as_optimizer(given: OptimizerLike) -> Optimizer | None:
         return None
     if isinstance(given, str):
         return _by_name(given, ())
-    import optax
-
-    if isinstance(given, optax.GradientTransformation):
-        return cast(Optimizer, given)
+    init, update = (getattr(given, name, None) for name in ("init", "update"))
+    if callable(init) and callable(update) and not isinstance(given, type):
+        return _drivable(init, update)
     if not isinstance(given, Mapping) or "name" not in given:
         raise DataError(f"An optimizer is one of optax's, such as optax.lbfgs(); got {given!r}.")
     arguments = {name: value for name, value in given.items() if name != "name"}
@@ -59,6 +51,32 @@ def _by_name(name: str, arguments: tuple[tuple[str, Any], ...]) -> Optimizer | N
     if name not in makers:
         raise unknown_name("optimizer", name, ["newton", *makers])
     try:
-        return cast(Optimizer, makers[name](**dict(arguments)))
+        made = makers[name](**dict(arguments))
     except (TypeError, ValueError) as error:
         raise DataError(f"Cannot make the optimizer: {error}.") from error
+    return as_optimizer(made)
+
+
+@functools.lru_cache(maxsize=32)
+def _drivable(init: Any, update: Any) -> Optimizer:
+    """The two functions as a transformation, once they have been traced on a parabola."""
+    import optax
+
+    arguments = inspect.signature(update).parameters.values()
+    takes_more = any(argument.kind == argument.VAR_KEYWORD for argument in arguments)
+    kind = optax.GradientTransformationExtraArgs if takes_more else optax.GradientTransformation
+    optimizer, ones = cast(Optimizer, kind(init, update)), np.ones(2)
+
+    def on_parabola(start: jax.Array) -> Any:
+        return minimize(lambda x: (x @ x, x[0]), start, start < 0, ones, optimizer)
+
+    try:
+        with own_settings():
+            jax.eval_shape(on_parabola, ones)
+    except Exception as error:  # Each optimiser has its own way to refuse.
+        cause = f"{type(error).__name__}: {error}".partition("\n")[0]
+        raise DataError(
+            "This optimizer cannot drive a fit. It is given one vector of parameters and its "
+            f"gradient, with `value`, `grad` and `value_fn`, and raised {cause}"
+        ) from error
+    return optimizer

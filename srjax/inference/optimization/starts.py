@@ -1,64 +1,82 @@
-"""Where to start a search again, when one start may miss the highest peak."""
+"""Where to start a search again, when one start may miss the global maximum."""
 
 import functools
 import itertools
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from srjax.base.arrays import Floats, read_only
+from srjax.models.parameters import Axis, Moments
 from srjax.models.protocol import Model
 
-AT_FLOOR = -np.inf
-"""The offset that holds a parameter on its floor, wherever the data put that."""
+AT_FLOOR, AT_GUESS = -np.inf, np.inf
+"""The offsets that hold a parameter on its floor or at its guess, wherever the data put those."""
+FAR = 5.0
+"""A long way along an axis: a factor of 150, or 5 SDs of the data."""
 _MOST_WITH_DIAGONALS = 6
+_SCATTERED = 24
 
 
-def all_starts(model: Model, fixed: Floats) -> Floats:
-    """Offsets for a fit: none, the further ones, and each parameter held on any floor it has.
+class Starts(NamedTuple):
+    """Rows of offsets from the guess, in the order in which they are tried."""
 
-    Rows of NaN make them as many whatever is fixed, so that one compiled program serves.
-    """
+    offsets: Floats
+    near: int
+    """How many are tried when the guess is trusted. The scattered ones follow."""
+    total: int
+    """Any rows beyond these are padding, so that one program serves whatever is fixed."""
+
+
+def all_starts(model: Model, fixed: Floats) -> Starts:
+    """The guess, points around it, each parameter held on any floor it has, and points far off."""
     return _padded_starts(model, tuple(map(math.isnan, fixed.tolist())))
 
 
-def guess_alone(model: Model) -> Floats:
-    """The same with only the first row."""
-    starts = np.full_like(_starts(model, (True,) * len(model.names)), np.nan)
-    starts[0] = 0
-    return starts
+def is_guess_trusted(model: Model, axes: Mapping[str, Axis], moments: Moments) -> Array:
+    """Whether the model makes its own guess, of about the size that its units call for.
+
+    Without a scale or such a guess, the maximum may be far from it.
+    """
+    if not (model.has_scale and model.start_rule):
+        return jnp.array(False)
+    bounded = [p for p in model.parameters if not p.is_real and p.name != model.multiplier]
+    gaps = [axes[p.name].position(p.plain_guess(moments)) for p in bounded if p.time_power]
+    return jnp.all(jnp.abs(jnp.array(gaps)) < FAR)
 
 
 @functools.lru_cache(maxsize=512)
-def _padded_starts(model: Model, free: tuple[bool, ...]) -> Floats:
-    starts, padded = _starts(model, free), guess_alone(model)
-    padded[: len(starts)] = starts
-    return read_only(padded)
-
-
-def _starts(model: Model, free: tuple[bool, ...]) -> Floats:
+def _padded_starts(model: Model, free: tuple[bool, ...]) -> Starts:
     closed = [name for name in model.floors(1.0) if model.parameter(name).closed]
     on_floors = [np.where(np.array(model.names) == name, AT_FLOOR, 0.0) for name in closed]
-    return np.array([np.zeros(len(free)), *further_starts(model, free), *on_floors])
+    near, scattered = further_starts(model, free)
+    rows = np.array([np.zeros(len(free)), *near, *on_floors, *scattered])
+    most = 1 + len(on_floors) + sum(map(len, further_starts(model, (True,) * len(free))))
+    padded = read_only(np.pad(rows, [(0, most - len(rows)), (0, 0)]))
+    return Starts(padded, len(rows) - len(scattered), len(rows))
 
 
 @functools.lru_cache(maxsize=512)
-def further_starts(model: Model, free: tuple[bool, ...]) -> Floats:
-    """Offsets from the guess: along each axis and each diagonal of two axes, near and far."""
+def further_starts(model: Model, free: tuple[bool, ...]) -> tuple[list[Floats], list[Floats]]:
+    """Offsets along each axis and each diagonal of two axes, and others scattered further off."""
     if model.other_starts is not None:
-        return np.array([[start.get(n, 0.0) for n in model.names] for start in model.other_starts])
+        own = [[start.get(name, 0.0) for name in model.names] for start in model.other_starts]
+        return list(np.array(own)), []
     searched = [i for i, name in enumerate(model.names) if free[i] and name != model.multiplier]
+    if not searched:
+        return [], []
     axes = np.eye(len(free))[searched]
-    near = [sign * 2 * axis for axis in axes for sign in (1, -1)]
-    far = [
+    along = [sign * 2 * axis for axis in axes for sign in (1, -1)]
+    diagonal = [
         size * (first + sign * 2.5 * second)
         for first, second in itertools.combinations(axes[:_MOST_WITH_DIAGONALS], 2)
         for sign in (1, -1)
         for size in (1.5, -1.5)
     ]
-    offsets = near + (far or [2.25 * offset for offset in near])
-    if searched and not (model.has_scale and model.is_built_in):
-        # Without a scale, or a tried guess, the peak may be much further off.
-        scattered = np.random.default_rng(0).normal(size=(24, len(searched)))
-        offsets += list(scattered * np.geomspace(2, 10, 24)[:, None] @ axes)
-    return np.array(offsets)
+    normal = np.random.default_rng(0).normal(size=(_SCATTERED, len(searched)))
+    scattered = normal * np.geomspace(2, 10, _SCATTERED)[:, None] @ axes
+    return along + (diagonal or [2.25 * offset for offset in along]), list(scattered)
