@@ -3,12 +3,11 @@
 import importlib
 import shlex
 import sys
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from srjax.base import cache
+from srjax.base import cache, threads
 from srjax.base.errors import DataError, warn
 from srjax.base.files import write_text
 from srjax.base.messages import worded
@@ -88,13 +87,12 @@ def start_jax() -> None:
 
     # Source lines in a program only serve a profiler, and make it slow to lower and to load.
     jax.config.update("jax_traceback_in_locations_limit", 0)
-    if cache.enable_cache():
-        jax.config.update("jax_enable_compilation_cache", False)
+    cache.enable_cache()
 
 
 def import_meanwhile(module: str) -> None:
     """Import a slow module in the pauses when programs are being compiled or loaded."""
-    threading.Thread(target=importlib.import_module, args=(module,)).start()
+    threads.submit(importlib.import_module, module)
 
 
 def command_line() -> str:

@@ -114,7 +114,8 @@ def run(
     samples = {}
     for name, one in settings.posteriors.items():
         samples[name] = _observations(one.data, model, home) if one.data else _needed(main, name)
-        parse_priors(model.for_data(samples[name]), one.priors)
+        with _in_yaml_terms():
+            parse_priors(model.for_data(samples[name]), one.priors)
     for found in (main, *samples.values()):
         if found and is_strict:
             found.source.require_no_doubts()
@@ -124,9 +125,9 @@ def run(
     versions |= {name: importlib.metadata.version(name) for name in _LIBRARIES}
     about = {"format": FORMAT, "seed": settings.seed, "versions": versions, "config": resolved}
     outputs = Outputs(about | {"model": model.name, "data": main})
-    if settings.families:
-        fit_steps.draw_families(model, settings.families, outputs)
     with _in_yaml_terms(), progress("Fitting and sampling"):
+        if settings.families:
+            fit_steps.draw_families(model, settings.families, outputs)
         if main and settings.fit:
             fit_steps.run_fit(model, rivals, main, settings.fit, settings, outputs)
         if main and settings.effort:
@@ -170,17 +171,13 @@ def _overridden(
         options = {"covariates": config.covariates, **options}
     if data is not None or options:
         # Options that were meant for the config's own file do not carry over to another.
-        base = (
-            config.data.model_dump()
-            if data is None and config.data
-            else {"source": data and str(data)}
-        )
+        own = config.data if data is None else None
+        base = own.model_dump() if own else {"source": data and str(data)}
         try:
             changes["data"] = Data.model_validate(base | dict(options))
         except ValueError as error:
-            raise DataError(
-                f"These options do not suit the config's data: {dict(options)}."
-            ) from error
+            fault = f"These options do not suit the config's data: {dict(options)}."
+            raise DataError(fault) from error
     return config.model_copy(update=changes)
 
 
