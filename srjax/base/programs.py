@@ -13,7 +13,9 @@ import numpy as np
 from srjax.base import cache, tuning
 
 _Test = Callable[..., bool]
-_RANDOM_SETTINGS = {
+_SETTINGS = {
+    "jax_numpy_dtype_promotion": "standard",
+    "jax_numpy_rank_promotion": "allow",
     "jax_default_prng_impl": "threefry2x32",
     "jax_threefry_partitionable": True,
     "jax_random_seed_offset": 0,
@@ -21,18 +23,15 @@ _RANDOM_SETTINGS = {
     "jax_random_normal_mode": "low",
     "jax_legacy_random_uniform": True,
 }
-"""JAX's defaults for all that changes the draws from a seed. Not every version has each."""
+"""JAX's defaults for promotion, and for all that changes a seed's draws. Old versions lack some."""
 _MOST_VARIANTS = 2048
 
 
 @contextmanager
 def own_settings() -> Iterator[None]:
     """float64, NumPy's rules of promotion and the usual random numbers, whatever the caller set."""
-    with ExitStack() as stack:
-        stack.enter_context(jax.enable_x64(True))
-        stack.enter_context(jax.numpy_dtype_promotion("standard"))
-        stack.enter_context(jax.numpy_rank_promotion("allow"))
-        for name, usual in _RANDOM_SETTINGS.items():
+    with jax.enable_x64(True), ExitStack() as stack:
+        for name, usual in _SETTINGS.items():
             if getattr(jax.config, name, usual) != usual:
                 # JAX exports a context manager for only some of its settings.
                 setting: Any = getattr(jax, name.removeprefix("jax_"), None)
@@ -80,10 +79,12 @@ def program(
             with own_settings():
                 # XLA can abort on a kernel, so only programs that srjax's tests compile get one.
                 build = tuning.choose_build(small and cache.has_keys(fixed), brief, hot)
-                folder = cache.current_folder() if tuning.platform() == "cpu" else None
+                folder = cache.current_folder()
+                folder = folder if folder and tuning.platform() == "cpu" else None
                 with lookup:
                     compiled = variant(fixed, tree, types, build, folder)
-                return jax.tree.map(np.asarray, compiled(leaves))
+                result = compiled(leaves)
+            return result.unpack() if build.is_packed else jax.tree.map(np.asarray, result)
 
         return call
 
@@ -105,9 +106,9 @@ class _Variant:
         def of_leaves(*leaves: Any) -> Any:
             return function(*statics, *tree.unflatten(leaves))
 
-        self._function = tuning.one_kernel(of_leaves) if build.as_one_kernel else of_leaves
+        self._function = tuning.built(of_leaves, build)
         self._name, self._options = function.__name__, dict(build.options)
-        signature = function.__module__, function.__qualname__, tree, types, build.as_one_kernel
+        signature = function.__module__, function.__qualname__, tree, types, build[1:]
         self._path = folder and cache.path_for(folder, statics, signature)
         self._jitted: Callable[..., Any] | None = None
         self._first_call = threading.Lock()

@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import jax
@@ -17,7 +18,7 @@ import numpy as np
 from srjax.base.errors import unknown_name
 from srjax.base.threads import default_device, thread_count
 
-Goal = Literal["run-time", "compile-time", "off"]
+Goal = Literal["run-time", "compile-time"]
 BLOCK = 128
 """Data sets to a call. In a vmap they stay in the processor's cache, and wait for their slowest."""
 SMALL, BRIEF = 2048, 512
@@ -39,7 +40,8 @@ class Build(NamedTuple):
     """How one program is compiled."""
 
     options: tuple[tuple[str, Any], ...] = ()
-    as_one_kernel: bool = False
+    is_packed: bool = False
+    is_one_kernel: bool = False
 
 
 @contextmanager
@@ -66,26 +68,29 @@ def is_on() -> bool:
     setting = os.environ.get("SRJAX_TUNING") or "on"
     if setting not in ("on", "off"):
         raise unknown_name("value of SRJAX_TUNING", setting, ("on", "off"))
-    return setting == "on" and _goal.get() != "off" and platform() == "cpu"
+    return setting == "on" and platform() == "cpu"
 
 
 def choose_build(is_small: bool, is_brief: bool, is_hot: bool) -> Build:
     """The build for a program that is described as `programs.program` says."""
-    if not is_on():
-        return Build()
+    is_unoptimised = is_brief and _goal.get() == "compile-time"
+    return _tuned_build(is_small, is_unoptimised, is_hot) if is_on() else Build()
+
+
+@functools.cache
+def _tuned_build(is_small: bool, is_unoptimised: bool, is_hot: bool) -> Build:
     options = _OPTIONS
-    is_hasty = is_brief and _goal.get() == "compile-time"
     if _IS_JAX_0_10:
         # Its older emitters compile twice as fast, but only the newer take exponentials as
         # vectors. Large sums would go to a library that is slower, and that no kernel can call.
         options = options | {
-            "xla_cpu_use_fusion_emitters": is_hot and not is_hasty,
+            "xla_cpu_use_fusion_emitters": is_hot and not is_unoptimised,
             "xla_cpu_experimental_ynn_fusion_type": "",
         }
-    if is_hasty:
+    if is_unoptimised:
         options = options | _FOR_COMPILE_TIME
     known = tuple(option for option in options.items() if _is_known(*option))
-    return Build(known, is_small and _IS_JAX_0_10 and len(known) == len(options))
+    return Build(known, is_small, is_small and _IS_JAX_0_10 and len(known) == len(options))
 
 
 @functools.cache
@@ -114,32 +119,53 @@ def block_height(count: int, is_small: bool) -> int:
     return _TALLEST_BLOCK if count > (2 * thread_count() - 1) * _TALLEST_BLOCK else _TALL_BLOCK
 
 
-def one_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Mark a function to be compiled as a single kernel, with its results packed in one array.
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Packed:
+    """A pytree as one array of floats. Each output costs as much as a step of a small fit."""
 
-    JAX 0.10 schedules each operation of a loop by itself, which for a few hundred numbers takes
-    several times as long as the arithmetic. Later versions join them unasked.
-    """
+    flat: Any
+    tree: Any = field(metadata={"static": True})
+    types: tuple[Any, ...] = field(metadata={"static": True})
+
+    def unpack(self) -> Any:
+        """The pytree, of NumPy arrays."""
+        flat, start, leaves = np.asarray(self.flat), 0, []
+        for size, shape, dtype in self.types:
+            leaves.append(flat[start : start + size].reshape(shape).astype(dtype, copy=False))
+            start += size
+        return self.tree.unflatten(leaves)
+
+
+def built(function: Callable[..., Any], build: Build) -> Callable[..., Any]:
+    """A function of arrays, in the form that a build asks for."""
+
+    def packed(*inputs: Any) -> Packed:
+        leaves, tree = jax.tree.flatten(function(*inputs))
+        types = tuple((leaf.size, leaf.shape, leaf.dtype) for leaf in leaves)
+        return Packed(jnp.concatenate([*map(jnp.ravel, leaves)], dtype=float), tree, types)
+
+    if not build.is_packed:
+        return function
+    return _as_one_kernel(packed) if build.is_one_kernel else packed
+
+
+def _as_one_kernel(function: Callable[..., Packed]) -> Callable[..., Packed]:
+    """JAX 0.10 schedules each operation of a loop by itself, which for a few hundred numbers takes
+    several times as long as the arithmetic. Later versions join them unasked."""
     from jax.experimental.xla_metadata import set_xla_metadata
 
-    def marked(*arguments: Any) -> Any:
-        shapes: list[Any] = []
+    @jax.jit
+    def kernel(*inputs: Any) -> tuple[jax.Array, Packed]:
+        result = function(*inputs)
+        # XLA aborts on a kernel that makes no use of one of its inputs, so a number from each
+        # comes out too. And it would try to split one with a single output over threads.
+        flat = jnp.concatenate([result.flat, *(jnp.ravel(leaf)[:1] for leaf in inputs)])
+        return flat[:1], replace(result, flat=flat[1:])
 
-        @jax.jit
-        def kernel(inputs: Any) -> tuple[jax.Array, jax.Array]:
-            result = function(*inputs)
-            shapes.append(jax.tree.map(jax.typeof, result))
-            # XLA aborts on a kernel that makes no use of one of its inputs, so a number from each
-            # comes out too. And it would try to split one with a single output over threads.
-            samples = [jnp.ravel(leaf)[:1] for leaf in jax.tree.leaves(inputs)]
-            flat = jnp.concatenate([*map(jnp.ravel, jax.tree.leaves(result)), *samples])
-            return flat[:1], flat[1:]
-
-        first, rest = kernel(arguments)
+    def marked(*inputs: Any) -> Packed:
+        first, rest = kernel(*inputs)
         first = set_xla_metadata(first, xla_cpu_small_call="true", inlineable="false")
-        like, tree = jax.tree.flatten(shapes[0])
-        parts = jnp.split(jnp.concatenate([first, rest]), np.cumsum([leaf.size for leaf in like]))
-        pairs = zip(parts, like, strict=False)
-        return jax.tree.unflatten(tree, [a.reshape(b.shape).astype(b.dtype) for a, b in pairs])
+        return replace(rest, flat=jnp.concatenate([first, rest.flat]))
 
     return marked

@@ -89,6 +89,7 @@ def test_an_analysis_a_posterior_and_a_study_with_all_tuning_off(monkeypatch):
 def test_an_option_that_xla_does_not_know_is_dropped(monkeypatch, options_given):
     monkeypatch.setitem(tuning._OPTIONS, "xla_cpu_renamed_since", True)
     monkeypatch.setitem(tuning._FOR_COMPILE_TIME, "xla_backend_optimization_level", "of a new type")
+    monkeypatch.setattr(tuning, "_tuned_build", tuning._tuned_build.__wrapped__)
     double = program(is_small=always, is_brief=always)(lambda x: 2 * x)
     with tuning.tuned_for("compile-time"):
         assert double(np.ones(2)).tolist() == [2, 2]

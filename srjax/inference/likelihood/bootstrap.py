@@ -12,6 +12,7 @@ from srjax.base.tuning import BLOCK
 from srjax.data.observations import Arrays, FailureTimes, Lifetimes
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.maximum import Maximum
+from srjax.inference.likelihood.methods import Method
 from srjax.inference.likelihood.search import search_many
 from srjax.models.draws import draw_block, repeated, room_for
 from srjax.models.padded import Padded, PaddedCensored, PaddedGroups, pad_groups, rows
@@ -44,11 +45,11 @@ def replicate_blocks(fit: Fit, seed: int) -> Callable[[slice], Padded]:
 
 
 def refit(fit: Fit, replicates: int, seed: int) -> Maximum:
-    """The fit's search, repeated on each replicate."""
+    """The fit's search on each replicate, by Newton's method whatever found the fit."""
     check_count(replicates, "replicates", least=20, most=MOST_REPLICATES)
     blocks = replicate_blocks(fit, check_seed(seed))
     fixed = fit.model.fixed_row(fit.fixed)
-    return search_many(fit.model, blocks, replicates, fixed, fit.refit_method, fit.maximum.values)
+    return search_many(fit.model, blocks, replicates, fixed, Method(fit.method), fit.maximum.values)
 
 
 def usable(maximum: Maximum, model: Model) -> Maximum:

@@ -27,7 +27,7 @@ def with_best_breakpoints(
     stack = arrays if is_stack else as_stack(arrays)
     rows = np.tile(fixed, (len(stack[0]), 1))
     if np.isnan(fixed[column]):
-        if not method.objective.is_likelihood:
+        if method.name != MLE.name:
             raise DataError(f"Only a likelihood can find the {model.breakpoint}. Fix its value.")
         candidates, logliks = profile(model, stack, fixed)
         best = candidates[np.arange(len(rows)), np.argmax(logliks, axis=1)]

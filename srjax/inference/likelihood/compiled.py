@@ -18,17 +18,13 @@ from srjax.inference.optimization.starts import Starts
 from srjax.models.protocol import Model, Prepared
 
 
-def is_small(model: Model, method: Method, width: int, limit: int = tuning.SMALL) -> bool:
+def is_small(model: Model, method: Method, width: int) -> bool:
     """Whether a fit is known to be a short loop of plain arithmetic. Only speed depends on it."""
-    return model.is_elementwise and width < limit and has_keys((model, method))
-
-
-def _width(arrays: Prepared, data_sets: int = 1) -> int:
-    return int(jnp.size(jax.tree.leaves(arrays)[0])) // data_sets
+    return model.is_elementwise and width < tuning.SMALL and has_keys((model, method))
 
 
 def _is_under(limit: int) -> Callable[..., bool]:
-    return lambda model, method, arrays, *_: is_small(model, method, _width(arrays), limit)
+    return lambda model, method, arrays, *_: model.is_elementwise and arrays[0].size < limit
 
 
 solve_one = program(2, is_small=_is_under(tuning.SMALL), is_brief=_is_under(tuning.BRIEF))(solve)
@@ -38,7 +34,8 @@ def solve_block(
     model: Model, method: Method, stack: Prepared, fixed: Floats, starts: Starts, count: int
 ) -> Maximum:
     """Solve for the first `count` of a stack of data sets. `fixed` has a row for each."""
-    if tuning.is_sequential(is_small(model, method, _width(stack, len(fixed)))):
+    width = jax.tree.leaves(stack)[0].size // len(fixed)
+    if tuning.is_sequential(is_small(model, method, width)):
         found = _sequential(model, method, stack, fixed, starts, count)
     else:
         found = _vmapped(model, method, stack, fixed, starts)

@@ -18,7 +18,6 @@ from srjax.inference.likelihood import intervals
 from srjax.inference.likelihood.intervals import Band, Figure, Interval, Intervals
 from srjax.inference.likelihood.ks import KolmogorovSmirnov, ks_test
 from srjax.inference.likelihood.maximum import Maximum, Status
-from srjax.inference.likelihood.methods import Method
 from srjax.inference.likelihood.verdicts import CONVERGED, explain
 from srjax.models.parameters import ByParameter
 from srjax.models.protocol import Model, require_curves
@@ -43,11 +42,13 @@ class _Estimates(Result, Generic[Figure]):
     """Only a converged fit has estimates. The others hold NaN."""
 
     model: Model
+    method: str
+    """What was maximised. Only "mle" gives standard errors, profiles and information criteria."""
     status: Any
     maximum: Maximum
     """Where the search ended, even if that is no estimate."""
     _fixed: Floats
-    _method: Method
+    _by_newton: bool
     _uncertainty: Callable[["Fit"], Uncertainty]
 
     @property
@@ -113,7 +114,7 @@ class _Estimates(Result, Generic[Figure]):
 
     def _if_likelihood(self, values: Floats) -> Floats:
         """Another objective's value and curvature must not pass for a likelihood's."""
-        return values if self._method.objective.is_likelihood else np.full(values.shape, np.nan)
+        return values if self.method == "mle" else np.full(values.shape, np.nan)
 
     @property
     @abstractmethod
@@ -176,8 +177,9 @@ class Fit(_Estimates[float]):
     @cached_property
     def message(self) -> str:
         """The status in plain words, and then any warnings."""
-        by_newton = self._method.optimizer is None
-        verdict = explain(self.model, self.data, self._fixed, self.maximum, self.status, by_newton)
+        verdict = explain(
+            self.model, self.data, self._fixed, self.maximum, self.status, self._by_newton
+        )
         return join(" ", [verdict, *self.warnings])
 
     @cached_property
@@ -226,7 +228,7 @@ class Fit(_Estimates[float]):
         if method in intervals.WALD_METHODS:
             return self._wald(level, method)
         if method == "profile":
-            if not self._method.objective.is_likelihood:
+            if self.method != "mle":
                 raise DataError("A profile interval needs a likelihood. Use the bootstrap.")
             return self._uncertainty(self).profile(level)
         return self._uncertainty(self).bootstrap(level, replicates, seed)
@@ -269,11 +271,6 @@ class Fit(_Estimates[float]):
         self.require_estimates()
         at = np.array(times, dtype=float, ndmin=1).ravel()
         return self._uncertainty(self).band(name, at, check_level(level), method, replicates, seed)
-
-    @property
-    def refit_method(self) -> Method:
-        """The same objective under Newton's method, whatever found the fit."""
-        return Method(self._method.objective)
 
     def require_estimates(self) -> None:
         """Raise a `DataError` unless the fit converged."""
@@ -361,7 +358,8 @@ class Fits(_Estimates[Floats]):
             status=self.status[index].item(),
             maximum=self.maximum.take(index),
             _fixed=self._fixed,
-            _method=self._method,
+            method=self.method,
+            _by_newton=self._by_newton,
             _uncertainty=self._uncertainty,
             data=self._data_at(index),
         )

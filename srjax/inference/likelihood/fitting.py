@@ -95,7 +95,8 @@ def fit_accepted(
         status=maximum.status() if is_estimable else "failed",
         maximum=maximum,
         _fixed=held,
-        _method=method,
+        method=method.name,
+        _by_newton=method.optimizer is None,
         _uncertainty=Refitter,
         data=data,
     )
@@ -154,7 +155,8 @@ def fit_many(
         maximum=maximum,
         _fixed=held,
         _find_sizes=sizes,
-        _method=how,
+        method=method,
+        _by_newton=how.optimizer is None,
         _uncertainty=Refitter,
         _data_at=data_at,
     )

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from srjax.base.arrays import Bools, Floats
 from srjax.base.old_names import keeps_old_names
-from srjax.inference.optimization.starts import FAR
 from srjax.models.protocol import SearchResult
 
 Status = Literal["converged", "boundary", "failed"]
+FAR = 5.0
+"""A search that ends this far from its guess, and at no maximum, has diverged."""
 
 
 class Code(IntEnum):
@@ -42,7 +43,7 @@ class Maximum(NamedTuple):
     code: Any
     values: Floats
     drift: Floats
-    """How far each parameter is from its guess: in logs, or in SDs. Beyond `FAR`, it diverged."""
+    """How far each parameter is from its guess: in logs, or in SDs."""
     covariance: Floats
     """The inverse of minus the objective's Hessian."""
 
@@ -94,7 +95,7 @@ class Maximum(NamedTuple):
 
     def status(self) -> Status:
         """That of a single one."""
-        return cast(Status, self.statuses().item())
+        return cast(Status, _STATUSES.item(self.code.item()))
 
     def statuses(self) -> NDArray[np.str_]:
         """Each one's status."""

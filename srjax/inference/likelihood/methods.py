@@ -12,9 +12,9 @@ OBJECTIVES: dict[str, type[Objective]] = {"mle": LogLikelihood}
 
 @dataclass(frozen=True)
 class Method:
-    """What is maximised, and by which optimiser. None is Newton's method."""
+    """Which of `OBJECTIVES` is maximised, and by which optimiser. None is Newton's method."""
 
-    objective: type[Objective] = LogLikelihood
+    name: str = "mle"
     optimizer: Optimizer | None = None
 
     @classmethod
@@ -22,13 +22,18 @@ class Method:
         """From a user's arguments."""
         if name not in OBJECTIVES:
             raise unknown_name("method", name, OBJECTIVES)
-        return cls(OBJECTIVES[name], as_optimizer(optimizer))
+        return cls(name, as_optimizer(optimizer))
+
+    @property
+    def objective(self) -> type[Objective]:
+        """What it maximises."""
+        return OBJECTIVES[self.name]
 
     @property
     def cache_key(self) -> str | None:
         """A name for it, if it is all srjax's own code."""
         is_ours = self.optimizer is None and self.objective.__module__.startswith("srjax.")
-        return self.objective.__name__ if is_ours else None
+        return self.name if is_ours else None
 
 
 MLE = Method()

@@ -1,7 +1,6 @@
 """What a fit maximises."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
 
 import jax.numpy as jnp
 from jax import Array
@@ -13,8 +12,6 @@ from srjax.models.protocol import Model, Params, Prepared
 class Objective(ABC):
     """A function of the parameters, in pure JAX. The solver makes one for each data set."""
 
-    is_likelihood: ClassVar[bool] = False
-    """Only a likelihood gives standard errors, profile intervals and information criteria."""
     profiled: str | None = None
     """A positive parameter that is not searched for, because `profile` solves for it."""
 
@@ -32,8 +29,6 @@ class Objective(ABC):
 
 class LogLikelihood(Objective):
     """A multiplier is profiled out: at its best, the expected failures equal those seen."""
-
-    is_likelihood = True
 
     def __init__(self, model: Model, arrays: Prepared, moments: Moments) -> None:
         super().__init__(model, model.sufficient_statistics(arrays), moments)

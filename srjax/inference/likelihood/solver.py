@@ -7,11 +7,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from srjax.inference.likelihood.maximum import Code, Maximum
+from srjax.inference.likelihood.maximum import FAR, Code, Maximum
 from srjax.inference.likelihood.methods import Method
 from srjax.inference.likelihood.objectives import Objective
 from srjax.inference.optimization.minimize import Optimizer, Outcome, minimize
-from srjax.inference.optimization.starts import AT_FLOOR, AT_GUESS, FAR, Starts, is_guess_trusted
+from srjax.inference.optimization.starts import AT_FLOOR, AT_GUESS, Starts, is_guess_trusted
 from srjax.models.numerics.logspace import slope
 from srjax.models.parameters import Axis
 from srjax.models.protocol import Model, Prepared

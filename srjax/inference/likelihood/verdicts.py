@@ -7,8 +7,7 @@ import numpy as np
 from srjax.base.arrays import Floats
 from srjax.base.messages import join
 from srjax.data.observations import Arrays, Data
-from srjax.inference.likelihood.maximum import Code, Maximum
-from srjax.inference.optimization.starts import FAR
+from srjax.inference.likelihood.maximum import FAR, Code, Maximum
 from srjax.models.protocol import Model, WithBreakpoint, WithCurves, WithOwnSearch
 
 CONVERGED = "Converged to a finite maximum."

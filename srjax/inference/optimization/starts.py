@@ -16,8 +16,7 @@ from srjax.models.protocol import Model
 
 AT_FLOOR, AT_GUESS = -np.inf, np.inf
 """The offsets that hold a parameter on its floor or at its guess, wherever the data put those."""
-FAR = 5.0
-"""A long way along an axis: a factor of 150, or 5 SDs of the data."""
+_TRUSTED_LOG_RATIO = 5.0
 _MOST_WITH_DIAGONALS = 6
 _SCATTERED = 24
 
@@ -46,7 +45,7 @@ def is_guess_trusted(model: Model, axes: Mapping[str, Axis], moments: Moments) -
         return jnp.array(False)
     bounded = [p for p in model.parameters if not p.is_real and p.name != model.multiplier]
     gaps = [axes[p.name].position(p.plain_guess(moments)) for p in bounded if p.time_power]
-    return jnp.all(jnp.abs(jnp.array(gaps)) < FAR)
+    return jnp.all(jnp.abs(jnp.array(gaps)) < _TRUSTED_LOG_RATIO)
 
 
 @functools.lru_cache(maxsize=512)
