@@ -3,6 +3,7 @@
 python -m experiments.against_commit COMMIT SHARED_FOLDER
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -18,9 +19,12 @@ from scipy import stats
 import srjax
 from experiments.benchmark import RSRAT, growth_file, with_errors
 from experiments.timing import one_turn
+from experiments.waiting import median_waits
 
 ROOT = Path(__file__).parents[1]
-TURNS = {"exp-power": 9, "eleven models": 9, "PTRC study": 3, "1,000 forecasts": 3}
+QUICK = ("one small fit", "exp-power", "weibull", "goel-okumoto", "a user's model", "eleven models")
+TURNS = dict.fromkeys(QUICK, 11) | {"PTRC study": 3, "1,000 forecasts": 3}
+WAITING_TURNS = 3
 
 
 def works(folder: Path) -> dict[str, Callable[[], Any]]:
@@ -29,13 +33,24 @@ def works(folder: Path) -> dict[str, Callable[[], Any]]:
     musa = srjax.read(growth_file(folder, "musa-sys1"))
     study = yaml.safe_load((ROOT / "configs" / "ptrc_risk.yaml").read_text())["study"]
     truth = {"total": 142, "rate": 3.5e-5}
-    histories = srjax.simulate("goel-okumoto", truth, end=91_208, replicates=1000)
+    histories = srjax.simulate("goel-okumoto", truth, end=91_208, replicates=10_000)
+    own = srjax.LifetimeModel(
+        "own",
+        ["shape", srjax.Parameter("scale", time_power=1)],
+        cumulative_hazard=lambda x, shape, scale: (x / scale) ** shape,
+    )
     many = getattr(srjax, "forecast_many", lambda each: map(srjax.forecast, each))
     return {
         "exp-power": lambda: with_errors(srjax.fit_many("exp-power", samples)),
+        "weibull": lambda: with_errors(srjax.fit_many("weibull", samples)),
+        "goel-okumoto": lambda: with_errors(srjax.fit_many("goel-okumoto", histories)),
+        "a user's model": lambda: with_errors(srjax.fit_many(own, samples[:256])),
+        "one small fit": lambda: with_errors(srjax.fit("goel-okumoto", musa)),
         "eleven models": lambda: list(map(with_errors, srjax.compare(musa, list(RSRAT)).fits)),
         "PTRC study": lambda: srjax.study("ptrc", study["grid"], study["estimators"]),
-        "1,000 forecasts": lambda: [ahead.failures().interval(0.9) for ahead in many(histories)],
+        "1,000 forecasts": lambda: [
+            ahead.failures().interval(0.9) for ahead in many(histories[:1000])
+        ],
     }
 
 
@@ -69,10 +84,17 @@ def main(commit: str, folder: str) -> None:
 
         for work, turns in TURNS.items():
             _, *warm = ([seconds(side, work) for side in sides] for _ in range(turns + 1))
-            then, now = map(statistics.median, zip(*warm, strict=True))
-            print(f"{work}: {then:.3g} s then, {now:.3g} s now, {then / now:.1f} times faster")
+            report(work, *map(statistics.median, zip(*warm, strict=True)))
         for side in sides:
             side.communicate()
+        compileall.compile_dir(earlier, quiet=1)
+        for work, pair in median_waits([Path(earlier), ROOT], WAITING_TURNS).items():
+            report(work, *pair)
+
+
+def report(work: str, then: float, now: float) -> None:
+    """Print one row."""
+    print(f"{work}: {then:.3g} s then, {now:.3g} s now, {now / then:.2f} times as long", flush=True)
 
 
 if __name__ == "__main__":

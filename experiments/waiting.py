@@ -1,18 +1,16 @@
 """Time whole processes, as multiples of the time that importing JAX, NumPyro and pyplot takes.
 
-    python -m experiments.waiting [--export [--plain]]
-
-With --export, time `analyze` also with `experiments.peers.export_cache` in place of srjax's own
-cache; with --plain, that gives XLA no options.
+python -m experiments.waiting
 """
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+import numpy as np
 
 import srjax
 from srjax.base.results import text_table
@@ -22,9 +20,9 @@ POSTERIOR = (
 )
 
 
-def seconds(arguments: list[str], folder: Path, cache: str) -> float:
-    """The wall time of one Python process."""
-    environment = os.environ | {"SRJAX_CACHE_DIR": str(folder / cache)}
+def seconds(arguments: list[str], folder: Path, cache: str, source: Path) -> float:
+    """The wall time of one Python process that takes srjax from `source`."""
+    environment = os.environ | {"SRJAX_CACHE_DIR": str(folder / cache), "PYTHONPATH": str(source)}
     began = time.perf_counter()
     subprocess.run(
         [sys.executable, *arguments], cwd=folder, env=environment, check=True, capture_output=True
@@ -39,29 +37,33 @@ def new_file(folder: Path, seed: int) -> str:
     return f"{seed}.csv"
 
 
-def main() -> None:
-    """Take turns between the commands, so that a slow spell slows them all."""
-    times: dict[str, list[float]] = {}
-    ways = {"srjax": ["-m", "srjax"]}
-    if "--export" in sys.argv:
-        script = str(Path(__file__).parent / "peers" / "export_cache.py")
-        ways |= {"jax.export": [script, *sys.argv[2:]]}
+def median_waits(sources: list[Path], turns: int) -> dict[str, list[float]]:
+    """Each process's seconds with each source. They take turns, so a slow spell slows them all."""
+    times: dict[str, list[list[float]]] = {}
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for turn in range(7):
-            fresh = new_file(folder, turn)
-            runs = {"the imports": (["-c", "import jax, numpyro, matplotlib.pyplot"], "")}
-            if len(ways) == 1:
-                runs["srjax --help"] = ["-m", "srjax", "--help"], ""
-                runs["one posterior, empty cache"] = ["-c", POSTERIOR], "library"
-                runs["one posterior, again"] = ["-c", POSTERIOR], "library"
-            for way, command in ways.items():
-                runs[f"{way} analyze, empty cache"] = [*command, "analyze", "lyu-sys2"], way
-                runs[f"{way} analyze, a new file"] = [*command, "analyze", fresh], way
+        folder, command = Path(name), ["-m", "srjax"]
+        for turn in range(turns):
+            runs = {
+                "the imports": (["-c", "import jax, numpyro, matplotlib.pyplot"], ""),
+                "srjax --help": ([*command, "--help"], ""),
+                "analyze, empty cache": ([*command, "analyze", "lyu-sys2"], "command"),
+                "analyze, a new file": ([*command, "analyze", new_file(folder, turn)], "command"),
+                "one posterior, empty cache": (["-c", POSTERIOR], "library"),
+                "one posterior, again": (["-c", POSTERIOR], "library"),
+            }
             for work, (arguments, cache) in runs.items():
-                times.setdefault(work, []).append(seconds(arguments, folder, f"{cache}-{turn}"))
-    medians = {work: statistics.median(each) for work, each in times.items()}
-    body = [[work, f"{s:.2f}", f"{s / medians['the imports']:.2f}"] for work, s in medians.items()]
+                each = [
+                    seconds(arguments, folder, f"{cache}-{turn}-{side}", source)
+                    for side, source in enumerate(sources)
+                ]
+                times.setdefault(work, []).append(each)
+    return {work: np.median(each, axis=0).tolist() for work, each in times.items()}
+
+
+def main() -> None:
+    """Print each wait, and its multiple of the imports."""
+    waits = {work: s for work, (s,) in median_waits([Path(__file__).parents[1]], 7).items()}
+    body = [[work, f"{s:.2f}", f"{s / waits['the imports']:.2f}"] for work, s in waits.items()]
     print(text_table(["process", "seconds", "multiple"], body))
 
 

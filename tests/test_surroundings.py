@@ -10,7 +10,6 @@ import pytest
 import srjax
 
 
-@pytest.mark.arviz
 @pytest.mark.slow
 def test_a_home_that_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
@@ -21,7 +20,6 @@ def test_a_home_that_cannot_be_written(tmp_path):
     assert (run.returncode, b"NUTS" in run.stdout) == (0, True), run.stderr
 
 
-@pytest.mark.arviz
 def test_leaving_one_out_of_nothing():
     data, priors = srjax.FailureTimes([], end=10), {"rate": "gamma(1,1)"}
     with pytest.raises(srjax.DataError, match="no failures"):

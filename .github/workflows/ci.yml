@@ -8,13 +8,13 @@ permissions:
 jobs:
   run:
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 120
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          # The last is python3. The other runs the tests of ArviZ 1.x.
+          # The last is python3. The other runs the suite again, on the newest JAX.
           python-version: |
-            3.12
+            3.13
             3.11
       - run: .ci/run

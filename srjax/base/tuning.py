@@ -164,6 +164,7 @@ def _as_one_kernel(function: Callable[..., Packed]) -> Callable[..., Packed]:
         return flat[:1], replace(result, flat=flat[1:])
 
     def marked(*inputs: Any) -> Packed:
+        rest: Packed
         first, rest = kernel(*inputs)
         first = set_xla_metadata(first, xla_cpu_small_call="true", inlineable="false")
         return replace(rest, flat=jnp.concatenate([first, rest.flat]))

@@ -42,7 +42,6 @@ def test_a_regression_against_least_squares():
 
 
 @pytest.mark.slow
-@pytest.mark.arviz
 def test_its_posterior_against_the_conjugate_one(tmp_path):
     priors = {"effects": "normal(0,10)"}
     posterior = srjax.sample(REGRESSION, DATA, priors=priors, fixed={"noise": 1})
@@ -84,7 +83,6 @@ def test_a_parameter_that_is_searched_over_a_list():
 
 
 @pytest.mark.slow
-@pytest.mark.arviz
 def test_and_summed_over_it_in_a_posterior():
     posterior = srjax.sample(
         TWO_RATES, HISTORY, priors=dict.fromkeys(["before", "after"], "gamma(1,0.1)")

@@ -49,7 +49,6 @@ def test_goodness_of_fit_of_complete_lifetimes():
     assert ours["anderson_darling"] == pytest.approx(theirs["anderson_darling"])
 
 
-@pytest.mark.arviz
 def test_the_posterior_and_leaving_one_unit_out():
     priors = {"rate": "gamma(2,1000)"}
     posterior = srjax.sample("exponential", GROUPED, priors=priors, method="grid")

@@ -195,7 +195,6 @@ def test_a_bad_plan(posterior, plan, words):
         srjax.forecast(posterior, plan=plan)
 
 
-@pytest.mark.arviz
 def test_a_posterior_keeps_its_covariates(posterior, tmp_path):
     loaded = srjax.load_posterior(posterior.save(tmp_path / "p.nc"))
     plan = {"hours": [90], "tests": [3]}
