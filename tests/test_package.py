@@ -1,7 +1,12 @@
+import dataclasses
+import inspect
+import re
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
+
+import pytest
 
 import srjax
 
@@ -31,3 +36,28 @@ def test_no_module_takes_the_name_of_a_public_function():
 def test_no_folder_is_crowded():
     folders = Counter(path.parent for path in Path(srjax.__file__).parent.rglob("*.py"))
     assert max(folders.values()) <= 14, folders.most_common(1)
+
+
+def public_callables():
+    for module in (srjax, srjax.models, srjax.plots, srjax.datasets):
+        for name in getattr(module, "__all__", ["describe", "load", "names"]):
+            if callable(value := getattr(module, name)):
+                yield pytest.param(value, id=f"{module.__name__}.{name}")
+
+
+def unexplained(function, text):
+    section = re.split(r"^(?:Returns|Examples?):", text.partition("Args:")[2], flags=re.M)[0]
+    explained = re.findall(r"^ {4}\**(\w+):", section, re.M)
+    return set(inspect.signature(function).parameters) - {"self", *explained}
+
+
+@pytest.mark.parametrize("value", list(public_callables()))
+def test_help_explains_every_argument(value):
+    text = inspect.getdoc(value)
+    if inspect.isfunction(value):
+        assert not unexplained(value, text)
+        assert re.search(r"^Returns:.*^Examples?:.*>>>", text, re.M | re.S)
+    elif "Args:" in text and not dataclasses.is_dataclass(value):
+        assert not unexplained(value.__init__, text) - {"args", "kwargs"}
+    else:
+        assert text

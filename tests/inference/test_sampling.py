@@ -8,7 +8,6 @@ from scipy import stats
 import srjax
 from srjax import FailureCounts, FailureTimes, Lifetimes
 
-pytestmark = pytest.mark.arviz
 TIMES = np.array([12, 25, 31, 44, 58, 63, 79, 102.0])
 CONJUGATE = stats.gamma(2 + 8, scale=1 / (30 + TIMES.sum()))
 

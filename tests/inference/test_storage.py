@@ -6,7 +6,6 @@ import pytest
 
 import srjax
 
-pytestmark = pytest.mark.arviz
 STORED = Path(__file__).parents[1] / "stored"
 PRIORS = {"total": "reciprocal", "rate": "log-uniform(1e-5,1)"}
 
