@@ -20,8 +20,11 @@ from .forecasting.backtests.backtesting import backtest as backtest
 from .forecasting.decisions.allocation import allocate_effort as allocate_effort
 from .forecasting.decisions.demonstration import demonstration_time as demonstration_time
 from .forecasting.decisions.demonstration import sequential_test as sequential_test
+from .forecasting.from_models.posteriors import posterior_forecaster as posterior_forecaster
 from .forecasting.predicting import forecast as forecast
 from .forecasting.predicting import forecast_many as forecast_many
+from .forecasting.rates import Rates as Rates
+from .forecasting.scenarios import Scenarios as Scenarios
 from .inference.bayes.posterior import load_posterior as load_posterior
 from .inference.bayes.sampling import sample as sample
 from .inference.likelihood.fitting import fit as fit

@@ -10,9 +10,10 @@ from experiments.forecaster.histories import Known, deal_families, read_rows
 from srjax.base.arrays import Floats
 from srjax.data.observations import History
 from srjax.forecasting.backtests.scores import interval_score, median_error
-from srjax.forecasting.default import default_scenarios
 from srjax.forecasting.default.network import load_networks
+from srjax.forecasting.default.paths import DefaultForecaster
 from srjax.forecasting.forecasts import Forecast
+from srjax.forecasting.predicting import forecast_many
 
 POINTS = (0.05, 0.5, 0.95)
 HEADER = ("Cases", "Coverage", "Too many", "Score", "Error")
@@ -51,9 +52,10 @@ class Forecaster:
         for fold in sorted({self._folds[case.family] for case in cases}):
             networks = self._held_out and load_networks(self._held_out / f"without-{fold}.npz")
             chosen = [i for i, case in enumerate(cases) if self._folds[case.family] == fold]
-            futures = default_scenarios([cases[i].known for i in chosen], self._seed, networks)
-            for i, paths in zip(chosen, futures, strict=True):
-                found[i] = ask(Forecast(cases[i].known, "default", paths, self._seed, ()), cases[i])
+            known, forecaster = [cases[i].known for i in chosen], DefaultForecaster(networks)
+            forecasts = forecast_many(known, forecaster=forecaster, seed=self._seed)
+            for i, ahead in zip(chosen, forecasts, strict=True):
+                found[i] = ask(ahead, cases[i])
         return np.array([found[i] for i in range(len(cases))], dtype=float)
 
 

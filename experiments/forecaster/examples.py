@@ -15,9 +15,10 @@ from srjax.base.arrays import Floats
 from srjax.base.programs import program
 from srjax.base.threads import in_threads
 from srjax.data.observations import FailureCounts, FailureTimes, History, failures_by
-from srjax.forecasting.default import clock, curves, knots
+from srjax.forecasting import spans
+from srjax.forecasting.default import curves, knots
 from srjax.forecasting.default.network import Inputs, network_inputs
-from srjax.forecasting.default.summary import Summary, summarize
+from srjax.forecasting.default.summary import HistorySummary, summarize
 
 WINDOWS = 8
 _CUTS = {"release": 20, "project": 120, "test-phase": 100, "classic": 100}
@@ -109,16 +110,16 @@ def _cuts(
 
 def _real_cut(known: Known, rng: np.random.Generator) -> tuple[History, Known] | None:
     """A cut after the tenth failure. Some histories are thinned, magnified or counted coarsely."""
-    history, luck = known.history, rng.random()
+    history, draw = known.history, rng.random()
     if rng.random() < 0.3 and history.failures > 40:
         history = _thinned(history, _log_uniform(max(25 / history.failures, 0.1), 1, rng), rng)
-    if luck < 0.01 and isinstance(history, FailureCounts):
+    if draw < 0.01 and isinstance(history, FailureCounts):
         history = FailureCounts(
             history.ends, rng.poisson(history.counts * _log_uniform(3, 400, rng))
         )
     if history.failures < 10:
         return None
-    tenth = clock.time_of_failure(history, np.array([9.0]))[0]
+    tenth = spans.time_of_failure(history, np.array([9.0]))[0]
     if known.kind == "release":
         # People ask most while a release is young.
         cut = tenth + (history.end - tenth) * 0.9 * max(rng.uniform(-0.05, 1), 0) ** 2
@@ -127,7 +128,7 @@ def _real_cut(known: Known, rng: np.random.Generator) -> tuple[History, Known] |
     cut = float(_snapped(history, np.array(cut)))
     if not 0 < cut < history.end:
         return None
-    if luck > 0.95:
+    if draw > 0.95:
         history = _thinned(history, min(rng.uniform(1, 10) / failures_by(history, cut), 1), rng)
     past = _coarse(history, cut, rng) if rng.random() < 0.15 else history.cut(cut)
     return past, known._replace(history=history)
@@ -179,7 +180,7 @@ def _emphasis(kind: str, past: History, span: float, windows: Windows) -> Floats
 
 @program()
 @jax.vmap
-def _fit_curves(summary: Summary, windows: Windows) -> tuple[Inputs, Array]:
+def _fit_curves(summary: HistorySummary, windows: Windows) -> tuple[Inputs, Array]:
     posterior = curves.fit_curves(summary)
     bounds = jnp.cumsum(jnp.exp(posterior.log_weights))
     drawn = jnp.searchsorted(bounds, (np.arange(_CURVE_DRAWS) + 0.5) / _CURVE_DRAWS * bounds[-1])

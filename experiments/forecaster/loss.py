@@ -30,15 +30,15 @@ def loss(network: Network, example: Example, noise: Noise, key: Array) -> Array:
         jnp.log(rates @ _knot_weights(windows).T + 1e-12) + example.log_recent_rate
         for windows in (example.scattered, example.in_a_row)
     )
-    clustering = regimes.clustering[:, None, None]
+    overdispersion = regimes.overdispersion[:, None, None]
     log_masses = jnp.vstack(
-        [_log_masses(example.scattered.counts, scattered, clustering), example.curve_log_masses]
+        [_log_masses(example.scattered.counts, scattered, overdispersion), example.curve_log_masses]
     )
     log_score = -jax.nn.logsumexp(log_shares[:, None] + log_masses, axis=0)
 
     shares, (first, second) = jax.nn.softmax(log_shares[:-1]), jax.random.split(key)
-    thresholds = _threshold_score(example, shares, scattered, clustering, first)
-    quiet = _quiet_score(example, shares, in_a_row, clustering, second)
+    thresholds = _threshold_score(example, shares, scattered, overdispersion, first)
+    quiet = _quiet_score(example, shares, in_a_row, overdispersion, second)
     # Smooth histories are the curves' business, and these two scores are of the regimes alone.
     briers = _THRESHOLD_WEIGHT * (thresholds * example.emphasis).mean() + _QUIET_WEIGHT * quiet
     return (log_score * example.emphasis).mean() + (1 - example.is_smooth) * briers
@@ -53,14 +53,14 @@ def _knot_weights(windows: Windows) -> Array:
     return jnp.pad(to_left, ((0, 0), (0, 1))) + jnp.pad(to_right, ((0, 0), (1, 0)))
 
 
-def _log_masses(counts: Array, log_means: Array, clustering: Array) -> Array:
+def _log_masses(counts: Array, log_means: Array, overdispersion: Array) -> Array:
     """Each regime's log probability of each count, over that of a Poisson with that mean."""
     centre, variance = log_means.mean(axis=1, keepdims=True), log_means.var(axis=1, keepdims=True)
     blur = _BLUR**2 * variance / (1 + variance) + 1e-4
     # The paths are drawn in by as much as the blur spreads them.
     drawn_in = centre + (log_means - centre) * jnp.sqrt(1 - _BLUR**2 / (1 + variance))
     means = jnp.exp(drawn_in + blur / 2)
-    shape = 1 / (clustering / means + blur)
+    shape = 1 / (overdispersion / means + blur)
     # A negative binomial by Stirling's formula, in which no two large terms cancel.
     logs = (shape - 0.5) * jnp.log1p(counts / shape) - shape * jnp.log1p(means / shape)
     logs += counts * jnp.log((counts + shape) / (means + shape) * means / jnp.maximum(counts, 1))
@@ -72,31 +72,31 @@ def _stirling_error(x: Array) -> Array:
     return (x + 0.5) * jnp.log1p(1 / x) - 1 + 1 / (12 * (x + 1))
 
 
-def _at_most(limits: Array, log_means: Array, clustering: Array) -> Array:
+def _at_most(limits: Array, log_means: Array, overdispersion: Array) -> Array:
     means = jnp.exp(log_means)
-    return nearly_normal_cdf(limits, means, clustering / means)
+    return nearly_normal_cdf(limits, means, overdispersion / means)
 
 
 def _threshold_score(
-    example: Example, shares: Array, log_means: Array, clustering: Array, key: Array
+    example: Example, shares: Array, log_means: Array, overdispersion: Array, key: Array
 ) -> Array:
     """For each window, whether it holds at most 5% to 270% of what the recent rate would give."""
     windows = example.scattered
     logs = jax.random.uniform(key, (3, 1, 1, windows.counts.size), minval=-3.0, maxval=1.0)
     limits = jnp.floor(jnp.exp(example.log_recent_rate + logs) * (windows.ends - windows.starts))
-    chances = shares @ _at_most(limits, log_means, clustering).mean(axis=2)
+    chances = shares @ _at_most(limits, log_means, overdispersion).mean(axis=2)
     return ((chances - (windows.counts <= limits[:, 0, 0])) ** 2).mean(axis=0)
 
 
 def _quiet_score(
-    example: Example, shares: Array, log_means: Array, clustering: Array, key: Array
+    example: Example, shares: Array, log_means: Array, overdispersion: Array, key: Array
 ) -> Array:
     """Whether one of the first few windows is quiet. Only this tells bursts from lasting change."""
     windows = example.in_a_row
     lengths = windows.ends - windows.starts
     part = jax.random.uniform(key, minval=0.1, maxval=0.8)
     limit = jnp.floor(part * jnp.exp(example.log_recent_rate) * lengths[0])
-    quiet = (lengths > 0) * _at_most(limit, log_means, clustering)
+    quiet = (lengths > 0) * _at_most(limit, log_means, overdispersion)
     so_far = np.triu(np.ones((lengths.size, lengths.size), np.float32))
     none_yet = shares @ jnp.exp(jnp.log1p(-0.9999 * quiet) @ so_far).mean(axis=1)
     return ((none_yet - (((windows.counts <= limit) & (lengths > 0)) @ so_far == 0)) ** 2).mean()

@@ -22,7 +22,7 @@ def rough(rng: np.random.Generator) -> FailureCounts:
     periods = int(np.exp(rng.uniform(np.log(8), np.log(200))))
     ends = np.arange(1, 2 * periods + 1) / periods
     trend = rng.normal(-0.6, 0.7) * ends + rng.uniform(0, 0.5) ** 2 * 4 * (np.log(ends) - ends)
-    rates = np.exp(trend) * _swings(ends, rng.lognormal(-1.1, 0.7), rng)
+    rates = np.exp(trend) * _ar1_factors(ends, rng.lognormal(-1.1, 0.7), rng)
     means = np.exp(rng.uniform(3, 8)) * rates / rates[:periods].sum()
     # The coefficient of variation that bursts add to the whole history.
     shape = 1 / (periods * np.exp(rng.uniform(-4, -0.9)) ** 2)
@@ -38,10 +38,10 @@ def fading(rng: np.random.Generator) -> FailureCounts:
         rates = means[:periods]
         if 0 < rates[-1] < 0.2 * rates.max():
             break
-    means *= _swings(ends, rng.lognormal(-1.1, 0.5), rng)
+    means *= _ar1_factors(ends, rng.lognormal(-1.1, 0.5), rng)
     means *= np.exp(rng.uniform(4.5, 8.5)) / means[:periods].sum()
-    clustering = np.exp(rng.uniform(-2, 2))
-    return FailureCounts(ends, rng.poisson(rng.gamma(means / clustering, clustering)))
+    overdispersion = np.exp(rng.uniform(-2, 2))
+    return FailureCounts(ends, rng.poisson(rng.gamma(means / overdispersion, overdispersion)))
 
 
 def smooth(rng: np.random.Generator) -> FailureCounts:
@@ -54,7 +54,7 @@ def smooth(rng: np.random.Generator) -> FailureCounts:
     # Rounding can leave a curve that has run out with a step just below 0.
     means = np.abs(failures * np.diff(mean(ends), prepend=0.0) / mean(np.ones(1)))
     if failures > 1000 and rng.random() < 0.25:
-        means *= _swings(ends, np.exp(rng.uniform(-4, -1)), rng)
+        means *= _ar1_factors(ends, np.exp(rng.uniform(-4, -1)), rng)
     return FailureCounts(ends, rng.poisson(means))
 
 
@@ -79,7 +79,7 @@ def _shape(rng: np.random.Generator) -> Mean:
     return shapes[rng.choice(len(shapes), p=[share for share, _ in shapes])][1]
 
 
-def _swings(ends: Floats, size: float, rng: np.random.Generator) -> Floats:
+def _ar1_factors(ends: Floats, size: float, rng: np.random.Generator) -> Floats:
     """A factor for each period, whose log is an Ornstein-Uhlenbeck process."""
     memory = np.exp(rng.uniform(-4, 0))
     kept = np.exp(-np.diff(ends) / memory)

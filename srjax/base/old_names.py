@@ -15,6 +15,7 @@ from srjax.base.messages import join
 
 RENAMED: dict[str, dict[str, str]] = {
     "Lifetimes": {"one_to_a_row": "ungrouped"},
+    "CountMixture": {"excess": "overdispersion"},
     "Model": {"condense": "sufficient_statistics", "lasting_name": "cache_key"},
     "Maximum": {"loglik": "objective", "is_peak": "converged"},
     "SearchResult": {"runs_off": "diverges"},

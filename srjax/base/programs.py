@@ -41,10 +41,6 @@ def own_settings() -> Iterator[None]:
         yield
 
 
-def for_one_answer() -> Any:  # SHIM
-    return tuning.tuned_for("compile-time")
-
-
 def always(*_: Any) -> bool:
     """A test for `program` that holds whatever the arguments."""
     return True

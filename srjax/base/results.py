@@ -7,8 +7,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
-import numpy as np
-
 _Value = TypeVar("_Value")
 
 
@@ -17,7 +15,11 @@ class Result(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """Plain Python values, ready for JSON: what is not finite is None."""
+        """The result for JSON.
+
+        Returns:
+            Plain Python values, with None for what is not finite.
+        """
 
     @abstractmethod
     def __str__(self) -> str: ...
@@ -50,12 +52,12 @@ class Named(Mapping[str, _Value]):
 
 def plain(value: Any) -> Any:
     """Turn results, arrays and containers into JSON's types, with None for what is not finite."""
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, Result):
+        return value.to_dict()
+    if hasattr(value, "tolist"):  # An array. `srjax --help` need not wait for NumPy's import.
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if isinstance(value, Result):
-        return value.to_dict()
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -97,6 +99,11 @@ def percent(probability: float) -> str:
     if not 0.005 < probability < 0.995:
         return "under 1%" if probability < 0.5 else "over 99%"
     return f"{100 * probability:.0f}%"
+
+
+def level_text(level: float) -> str:
+    """A level as it was asked for, such as 99.5%."""
+    return f"{100 * level:.4g}%"
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:

@@ -117,17 +117,3 @@ def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list
     if errors:
         raise errors[min(errors)]
     return results
-
-
-THREADS = thread_count()  # SHIM
-
-
-def on_this_device(work: Any) -> Any:  # SHIM
-    return work
-
-
-def together(first: Callable[[], _Item], second: Callable[[], _Output]) -> tuple[_Item, _Output]:
-    """Do two jobs at once, so that one traces or sums while the other compiles."""
-    jobs: list[Callable[[], Any]] = [first, second]
-    one, other = in_threads(lambda job: job(), jobs)
-    return one, other

@@ -3,27 +3,30 @@
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 import srjax
 from srjax.base.errors import DataError, warn
+from srjax.base.messages import join
 from srjax.base.progress import progress
+from srjax.base.results import record
 from srjax.cli import options
-from srjax.cli.options import GATE_FAILED, reads_data
+from srjax.cli.options import GATE_FAILED
+from srjax.cli.question_flags import asks_questions
+from srjax.cli.reading_flags import reads_data
+from srjax.forecasting.questions.catalogue import Questions
+from srjax.forecasting.questions.exit_criterion import ExitCriterion
 
-if TYPE_CHECKING:
-    from srjax.forecasting.outlook import Questions
-
-
-def _question(text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="More questions")
+_FORECASTER = "A forecaster: default, or your own as file.py:name."
 
 
 @reads_data
+@asks_questions
 def analyze(
     reading: dict[str, Any],
+    asked: dict[str, Any],
     source: options.Data,
     output: Annotated[
         Path | None,
@@ -36,8 +39,6 @@ def analyze(
     ] = None,
     by: options.By = None,
     until: options.Until = None,
-    criterion: options.Criterion = None,
-    target_intensity: options.Target = None,
     level: options.Level = 0.9,
     model: options.Models = None,
     seed: options.Seed = 0,
@@ -63,26 +64,18 @@ def analyze(
             data, models = load(source, reading, as_json, model)
         else:
             data, models = load_groups(source, by, reading, as_json), model
-        from srjax.base.programs import for_one_answer
+        from srjax.base.tuning import tuned_for
 
         if output:
             import_meanwhile("matplotlib.figure")
-        with for_one_answer() if by is None else nullcontext():
-            result = srjax.analyze(
-                data,
-                models,
-                until=until,
-                target_intensity=target_intensity,
-                criterion=criterion,
-                level=level,
-                seed=seed,
-            )
-            result = replace(result, command=command_line())
+        with tuned_for("compile-time") if by is None else nullcontext():
+            result = srjax.analyze(data, models, until=until, level=level, seed=seed, **asked)
+            result = replace(result, command=command_line(), caller="cli")
             if output:
                 result.save(output)
-            # The record asks more of the programs, which outside this block would compile again.
-            record = result.to_dict() if as_json else None
-    show(result) if record is None else show_json(record)
+            # The JSON asks more of the programs, which outside this block would compile again.
+            content = result.to_dict() if as_json else None
+    show(result) if content is None else show_json(content)
     if data.source.groupings:
         show(f"\n{suggest_by(data.source.groupings)}", error=as_json)
     if output:
@@ -90,8 +83,10 @@ def analyze(
 
 
 @reads_data
+@asks_questions
 def forecast(
     reading: dict[str, Any],
+    asked: dict[str, Any],
     source: Annotated[
         str,
         typer.Argument(
@@ -100,15 +95,13 @@ def forecast(
     ],
     by: options.By = None,
     until: options.Until = None,
-    criterion: options.Criterion = None,
-    target_intensity: options.Target = None,
     level: options.Level = 0.9,
     gate: Annotated[
         bool,
         typer.Option(
             "--gate",
-            help="Exit with status 1 unless --criterion and --target-intensity (now, or by "
-            "--until) and --at-most are met with probability --level.",
+            help="Exit with status 1 unless each condition, such as --criterion, is met (now, or "
+            "by --until) with probability --level.",
         ),
     ] = False,
     model: Annotated[
@@ -120,66 +113,42 @@ def forecast(
             help="One model, in place of the default forecaster.",
         ),
     ] = None,
+    forecaster: Annotated[str | None, typer.Option(metavar="NAME", help=_FORECASTER)] = None,
     plan: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The covariates of each period to come, one to a row."),
     ] = None,
     prior: options.Priors = None,
     fix: options.Fixed = None,
-    at_most: Annotated[
-        int | None, _question("The probability of at most K failures by --until.", "K")
-    ] = None,
-    mission: Annotated[
-        float | None, _question("The probability of no failure for this long.", "LENGTH")
-    ] = None,
-    next_failure: Annotated[
-        int | None, _question("Limits for the wait to the K-th next failure.", "K")
-    ] = None,
-    costs: Annotated[
-        tuple[float, float, float] | None,
-        _question(
-            "The cheapest release, from the cost of a failure in test, one in the field, "
-            "and a unit of testing time.",
-            "TEST FIELD TIME",
-        ),
-    ] = None,
     remaining: Annotated[
-        bool, _question("The faults remaining by each growth model.", None, "--remaining")
+        bool, typer.Option("--remaining", help="The faults remaining by each growth model.")
     ] = False,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
     """Forecast failures, and answer release questions."""
-    from srjax.base.results import record
     from srjax.cli.terminal import show, show_json
-    from srjax.forecasting.gates import release_gate
-    from srjax.forecasting.outlook import Questions, ask
+    from srjax.forecasting.questions.gates import release_gate
+    from srjax.forecasting.questions.outlook import ask
     from srjax.reporting.wording import outlook_text
 
-    if gate and criterion is None and target_intensity is None and at_most is None:
-        raise DataError("--gate needs a target: --criterion, --target-intensity or --at-most.")
-    prices = costs and dict(zip(("test_cost", "field_cost", "time_cost"), costs, strict=True))
-    questions = Questions(
-        until=until,
-        level=level,
-        target_intensity=target_intensity,
-        criterion=criterion,
-        at_most=at_most,
-        mission=mission,
-        next_failure=next_failure,
-        costs=prices,
-    )
+    questions = Questions.of(until, level, asked)
+    if gate:
+        questions.require_gate()
     if by is not None:
-        if model or plan or prior or fix or remaining or source.endswith(".nc"):
+        if model or forecaster or plan or prior or fix or remaining or source.endswith(".nc"):
             raise DataError(
-                "--by uses the default forecaster on a file's rows. For a model, a plan or the "
-                "faults remaining, take one group with --where."
+                "--by uses the default forecaster on a file's rows. For another, a model, a plan "
+                "or the faults remaining, take one group with --where."
             )
         _forecast_groups(source, by, reading, questions, gate, seed, as_json)
         return
+    if forecaster and (model or plan):
+        raise DataError("--forecaster takes the place of a model. Leave out --model and --plan.")
     with progress("Forecasting"):
+        chosen = _find_forecaster(forecaster) if forecaster else None
         basis = _basis(source, reading, as_json, model, prior, fix, seed)
-        ahead = srjax.forecast(basis, plan=plan, seed=seed)
+        ahead = srjax.forecast(basis, forecaster=chosen, plan=plan, seed=seed)
         outlook = ask(ahead, questions)
         by_model = ahead.remaining_by_model(outlook.furthest.until) if remaining else None
         verdict = release_gate(outlook) if gate else None
@@ -187,7 +156,8 @@ def forecast(
         more = record(remaining_by_model=by_model, gate=verdict)
         show_json({"data": ahead.data.to_dict(), **outlook.to_dict(), **more})
     else:
-        show("\n\n".join(str(part) for part in (outlook_text(outlook), by_model, verdict) if part))
+        parts = outlook_text(outlook), by_model, verdict
+        show(join("\n\n", (str(part) for part in parts if part)))
     if verdict and not verdict.passed:
         raise typer.Exit(GATE_FAILED)
 
@@ -196,7 +166,7 @@ def _forecast_groups(
     source: str,
     by: str,
     reading: dict[str, Any],
-    questions: "Questions",
+    questions: Questions,
     gate: bool,
     seed: int,
     as_json: bool,
@@ -215,9 +185,16 @@ def _forecast_groups(
             group["forecast"]["gate"] = verdict and verdict.gates[group["name"]].to_dict()
         show_json(content)
     else:
-        show(f"{result}\n\n{verdict}" if verdict else result)
+        show(join("\n\n", map(str, [result, verdict])) if verdict else result)
     if verdict and not verdict.passed:
         raise typer.Exit(GATE_FAILED)
+
+
+def _find_forecaster(name: str) -> Any:
+    """A built-in forecaster's name as it is, or the function that an import path names."""
+    from srjax.workflows.user_code import find_object
+
+    return find_object(name, Path()) if ":" in name else name
 
 
 def _basis(
@@ -232,7 +209,7 @@ def _basis(
     """What to forecast from: a saved posterior, one model's posterior, or the data."""
     from srjax.cli.loading import load, one_model
     from srjax.cli.terminal import show_reading
-    from srjax.forecasting.predicting import require_history_model
+    from srjax.forecasting.from_models.posteriors import require_history_model
     from srjax.workflows.user_code import find_model
 
     if source.endswith(".nc"):
@@ -270,25 +247,44 @@ def backtest(
         typer.Option(help="How far each forecast looks, as a share of the history then known."),
     ] = 0.1,
     origins: Annotated[int, typer.Option(help="The most forecasts to make.")] = 16,
-    criterion: options.Criterion = None,
+    criterion: Annotated[
+        tuple[int, float] | None,
+        typer.Option(metavar=ExitCriterion.metavar, help=ExitCriterion.help),
+    ] = None,
     level: options.Level = 0.9,
     model: options.Models = None,
+    posterior: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Also score a model's posterior. Repeat it for several."),
+    ] = None,
+    prior: options.Priors = None,
+    fix: options.Fixed = None,
+    forecaster: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_FORECASTER)] = None,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
-    """Score the default forecaster and each model on the history's own past."""
+    """Score forecasters, and each model's best fit, on the history's own past."""
     from srjax.base.files import write_text
     from srjax.cli.loading import check_output, command_line, load
     from srjax.cli.terminal import show, show_json
     from srjax.data.observations import require_history
+    from srjax.workflows.user_code import find_models
 
+    if (prior or fix) and not posterior:
+        raise DataError("--prior and --fix are for a posterior. Name its model with --posterior.")
+    priors, fixed = options.pairs("--prior", prior), options.pairs("--fix", fix)
     check_output(output, source)
     with progress("Backtesting"):
         data, models = load(source, reading, as_json, model)
         history = require_history(data, "A backtest")
+        others = [*map(_find_forecaster, forecaster or ())]
+        for one in find_models(posterior or (), Path()):
+            # As for its best fit, a model with covariates is told the effort that came to pass.
+            others.append(srjax.posterior_forecaster(one, priors=priors, fixed=fixed, plan=history))
         result = srjax.backtest(
             history,
             models,
+            forecasters=others,
             reach=reach,
             origins=origins,
             level=level,

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import typer
 
 from srjax.base.errors import DataError
-from srjax.cli.reading_flags import reads_data as reads_data
 
 GATE_FAILED = 1
 
@@ -22,19 +21,6 @@ Until = Annotated[
         metavar="TIME",
         help="Forecast up to this time or date, or for a wait such as +4w, +30d or +30. By "
         "default, a quarter of the history ahead.",
-    ),
-]
-Target = Annotated[
-    float | None,
-    typer.Option(
-        metavar="RATE", help="The target, in failures per unit of time (per day for dates)."
-    ),
-]
-Criterion = Annotated[
-    tuple[int, float] | None,
-    typer.Option(
-        metavar="K WINDOW",
-        help="An exit criterion: at most K failures in a window this long (in days for dates).",
     ),
 ]
 By = Annotated[

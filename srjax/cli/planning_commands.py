@@ -9,7 +9,9 @@ import srjax
 from srjax.base.errors import DataError
 from srjax.base.progress import progress
 from srjax.cli import options
-from srjax.cli.options import GATE_FAILED, reads_data
+from srjax.cli.options import GATE_FAILED
+from srjax.cli.reading_flags import reads_data
+from srjax.forecasting.questions.target import Target
 
 _Page = Annotated[Path | None, typer.Option("--output", "-o", help="Also write a page.")]
 
@@ -84,7 +86,9 @@ def demonstrate(
     source: Annotated[
         str | None, typer.Argument(metavar="[DATA]", help="A log to judge sequentially.")
     ] = None,
-    target_intensity: options.Target = None,
+    target_intensity: Annotated[
+        float | None, typer.Option(metavar=Target.metavar, help=Target.help)
+    ] = None,
     mtbf: Annotated[
         float | None, typer.Option(help="The target, as a mean time between failures.")
     ] = None,
@@ -104,7 +108,7 @@ def demonstrate(
     from srjax.base.errors import check_level
     from srjax.cli.loading import check_output, load, show_with_page
     from srjax.cli.terminal import show, show_json
-    from srjax.forecasting.gates import refuse_the_future
+    from srjax.forecasting.questions.gates import refuse_the_future
     from srjax.reporting.decisions import sequential_section
 
     if source is None:

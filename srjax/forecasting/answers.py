@@ -3,14 +3,21 @@
 import datetime as dt
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
+from srjax.base.messages import details, join
 from srjax.base.results import Result, figure, record
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Answer(Result):
-    """A number with its Monte Carlo error and its caveats. It converts and compares as a float."""
+class Answer(Result, float):
+    """A float with its Monte Carlo error and its caveats. Arithmetic on it gives plain floats.
+
+    Example:
+        >>> chance = Answer(0.25, mcse=0.01)
+        >>> 1 - chance, chance < 0.5, round(chance, 1)
+        (0.75, True, 0.2)
+    """
 
     value: float
     mcse: float = 0.0
@@ -22,43 +29,32 @@ class Answer(Result):
     date: dt.date | None = None
     """For a wait, the day on which it ends, when the data have dates."""
 
+    def __new__(cls, value: float, *_: Any, **__: Any) -> Self:
+        return super().__new__(cls, value)
+
+    # As for a float. Type checkers would otherwise say that an answer never equals an int.
+    def __eq__(self, other: object) -> bool:
+        return float.__eq__(self, other)
+
+    __hash__ = float.__hash__
+
     @property
     def never(self) -> bool:
         """Whether the value is infinite."""
         return math.isinf(self.value)
 
-    def __float__(self) -> float:
-        return float(self.value)
-
-    def __int__(self) -> int:
-        return int(self.value)
-
-    def __eq__(self, other: object) -> bool:
-        return bool(self.value == (other.value if isinstance(other, Answer) else other))
-
-    def __hash__(self) -> int:
-        return hash(self.value)
-
-    def __lt__(self, other: Any) -> bool:
-        return self.value < float(other)
-
-    def __le__(self, other: Any) -> bool:
-        return self.value <= float(other)
-
-    def __gt__(self, other: Any) -> bool:
-        return self.value > float(other)
-
-    def __ge__(self, other: Any) -> bool:
-        return self.value >= float(other)
-
     def __format__(self, spec: str) -> str:
         return format(self.value, spec) if spec else str(self)
 
     def to_dict(self) -> dict[str, Any]:
-        return record(**vars(self), never=self.never)
+        return record(**vars(self), never=self.never, caveat_details=details(self.caveats))
 
     def describe(self) -> str:
-        """The value and its error, without the caveats."""
+        """The value and its error, without the caveats.
+
+        Returns:
+            Text such as "0.25 ± 0.01", with the date if there is one.
+        """
         if self.never and self.never_probability is not None:
             limit = f", looking as far as time {figure(self.horizon, 2)}" if self.horizon else ""
             chance = figure(self.never_probability, 2)
@@ -68,4 +64,4 @@ class Answer(Result):
         return text + (f" ({self.date})" if self.date else "")
 
     def __str__(self) -> str:
-        return "\n".join([self.describe(), *(f"  Caveat: {caveat}" for caveat in self.caveats)])
+        return join("\n  Caveat: ", [self.describe(), *self.caveats])

@@ -7,8 +7,6 @@ import numpy as np
 
 from srjax.base.arrays import Floats, Ints
 from srjax.base.errors import DataError, check_count, check_positive
-from srjax.base.results import counted
-from srjax.data.clock import Clock
 from srjax.data.observations import FailureCounts, FailureTimes, History
 
 ROUNDING = 1e-9
@@ -21,11 +19,6 @@ class Criterion(NamedTuple):
 
     at_most: int
     window: float
-
-    def describe(self, clock: Clock) -> str:
-        """Such as "at most 2 failures in 14 days"."""
-        failures = f"at most {counted(self.at_most, 'failure')}" if self.at_most else "no failure"
-        return f"{failures} in {clock.span(self.window)}"
 
 
 def check_criterion(history: History, criterion: tuple[int, float]) -> Criterion:
@@ -55,13 +48,14 @@ def periods_in(history: FailureCounts, window: float) -> int:
     if _is_monthly(history) and _SHORTEST_MONTH <= window / periods <= _LONGEST_MONTH:
         return periods
     if not math.isclose(window, periods * period, rel_tol=1e-5):
-        advice = "" if history.counts[-1] else " If --end added it, give each quiet period a row."
+        advice = "" if history.counts[-1] else " If `end=` added it, give each quiet period a row."
         fewer = max(math.floor(window / period), 1)
-        raise DataError(
-            f"These data are counts, and their last period is {history.clock.span(period)} long. "
-            "The criterion's window must be a whole number of such periods, such as "
-            f"{fewer * period:.6g} or {(fewer + 1) * period:.6g}; got {window:g}.{advice}"
+        text = (
+            "These data are counts, and their last period is {} long. The criterion's window must "
+            "be a whole number of such periods, such as {:.6g} or {:.6g}; got {window:g}." + advice
         )
+        parts = history.clock.span(period), fewer * period, (fewer + 1) * period
+        raise DataError.of("window-not-whole", text, *parts, window=window, period=period)
     return periods
 
 

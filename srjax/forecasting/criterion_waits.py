@@ -22,7 +22,7 @@ _CELLS_IN_A_WINDOW = 32
 _MOST_PERIODS_IN_A_WINDOW = 256
 _BATCH = 64
 _FAR_STEP = 1.02
-_HOPELESS = 1e13
+_LARGEST_MEAN = 1e13
 """No criterion is met at this many failures in a cell, and sums of them are still exact."""
 
 
@@ -101,20 +101,26 @@ class _Futures:
     def follow_hazard(self, start: float, longest: float) -> None:
         """Draw the waits beyond `start`, in steps that grow with the distance."""
         waiting = np.flatnonzero(np.isinf(self.waits))
-        patience = self.rng.standard_exponential(waiting.size)
+        thresholds = self.rng.standard_exponential(waiting.size)
         while waiting.size and start <= longest:
             edges = start * _FAR_STEP ** np.arange(_BATCH + 1)
             logs = self.scenarios.log_intensity(self.end + (edges[1:] + edges[:-1]) / 2)
             means = self._means(logs + math.log(self.window), waiting)
             hazards = self._hazard(means, waiting) / self.window
-            spent = np.cumsum(hazards * np.diff(edges)[:, None], axis=0)
-            done = spent[-1] > patience
-            step = (spent > patience).argmax(axis=0)[done]
-            waits = edges[step + 1] - (spent[step, done] - patience[done]) / hazards[step, done]
+            cumulative = np.cumsum(hazards * np.diff(edges)[:, None], axis=0)
+            done = cumulative[-1] > thresholds
+            step = (cumulative > thresholds).argmax(axis=0)[done]
+            waits = (
+                edges[step + 1] - (cumulative[step, done] - thresholds[done]) / hazards[step, done]
+            )
             if self.periods < math.inf:
                 waits = np.ceil(waits / self.window * self.periods) * self.window / self.periods
             self.waits[waiting[done]] = waits
-            waiting, patience, start = waiting[~done], (patience - spent[-1])[~done], edges[-1]
+            waiting, thresholds, start = (
+                waiting[~done],
+                (thresholds - cumulative[-1])[~done],
+                edges[-1],
+            )
 
     def _cell_ends(self, leaving: Floats) -> Floats:
         """As shares of a window: period ends, or even steps and when the last failures leave."""
@@ -130,17 +136,19 @@ class _Futures:
         return ends[np.diff(ends, append=2.0) > ROUNDING]
 
     def _means(self, logs: Floats, waiting: Ints) -> Floats:
-        capped = np.minimum(logs[:, self.scenario[waiting]], math.log(_HOPELESS))
+        capped = np.minimum(logs[:, self.scenario[waiting]], math.log(_LARGEST_MEAN))
         return np.asarray(np.exp(capped) * self.factors[waiting])
 
     def _draw_counts(self, edges: Floats, waiting: Ints) -> Floats:
         logs = self.scenarios.log_expected(self.end + edges[0], self.end + edges[1:])
         # Where the total has stopped growing, rounding can leave a step just below 0.
         means = np.maximum(np.diff(self._means(logs, waiting), axis=0, prepend=0.0), 0)
-        means[logs[:, self.scenario[waiting]] >= math.log(_HOPELESS)] = _HOPELESS
-        clustering = self.scenarios.clustering[self.scenario[waiting]]
-        bursty = clustering > 0
-        means[:, bursty] = self.rng.gamma(means[:, bursty] / clustering[bursty], clustering[bursty])
+        means[logs[:, self.scenario[waiting]] >= math.log(_LARGEST_MEAN)] = _LARGEST_MEAN
+        overdispersion = self.scenarios.overdispersion[self.scenario[waiting]]
+        spread = overdispersion > 0
+        means[:, spread] = self.rng.gamma(
+            means[:, spread] / overdispersion[spread], overdispersion[spread]
+        )
         return np.asarray(self.rng.poisson(means), dtype=float)
 
     def _dips(self, totals: Floats, new: Floats, left: Floats) -> Bools:
@@ -164,10 +172,10 @@ class _Futures:
         It is the chance of one window, times the fresh chances that sliding gives: for a Poisson
         process, (mean - at_most)² / mean of them, and at most one for each period.
         """
-        clustering = self.scenarios.clustering[self.scenario[waiting]]
-        quiet = count_cdfs(self.at_most, means, clustering)
+        overdispersion = self.scenarios.overdispersion[self.scenario[waiting]]
+        quiet = count_cdfs(self.at_most, means, overdispersion)
         clusters = np.ones(waiting.size)
-        np.divide(np.log1p(clustering), clustering, out=clusters, where=clustering > 0)
+        np.divide(np.log1p(overdispersion), overdispersion, out=clusters, where=overdispersion > 0)
         chances = clusters * np.maximum(means - self.at_most, 0) ** 2 / np.maximum(means, 1)
         if self.periods < math.inf:
             chances = -self.periods * np.expm1(-chances / self.periods)

@@ -7,7 +7,7 @@ from scipy.special import gammaincc
 
 from srjax.checks.trends import trend_since
 from srjax.data.observations import FailureCounts, History, failures_by
-from srjax.forecasting.default import clock
+from srjax.forecasting import spans
 from srjax.forecasting.scenarios import Scenarios
 
 _SURE = 0.9
@@ -27,9 +27,9 @@ class Direction(NamedTuple):
 def find_direction(history: History, scenarios: Scenarios) -> Direction:
     """Compare the forecaster's present intensity with what was observed."""
     now = np.exp(scenarios.log_intensity(np.array([history.end]))[0])
-    busy = clock.without_strays(history)
+    busy = spans.without_strays(history)
     for stretch in _STRETCHES:
-        since = max(history.end - min(stretch * clock.span(busy), busy.end), 0.0)
+        since = max(history.end - min(stretch * spans.span(busy), busy.end), 0.0)
         if isinstance(history, FailureCounts):
             since = float(history.starts[np.abs(history.starts - since).argmin()])
         length = history.end - since

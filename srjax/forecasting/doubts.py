@@ -1,66 +1,106 @@
-"""Reasons to doubt a whole forecast."""
+"""Reasons to doubt a whole forecast, or one of its answers."""
 
+import math
 from collections.abc import Iterator
 
+from srjax.base.messages import Fact, Message
+from srjax.base.results import figure
 from srjax.checks.trends import laplace_test, recent_verdict
 from srjax.data.observations import FailureCounts, History, failures_by
 from srjax.forecasting.direction import Direction
 
 FEWEST_FAILURES = 10
 FEWEST_PERIODS = 5
-_NO_FAILURES = "With no failures there is no evidence of growth, only of a low rate."
+SCORED_REACH = 2.0
+"""About nine in ten of the cases that the default forecaster was scored on look no further."""
+TESTED_REACH = 9.0
+"""The furthest that it has been tested at all."""
+_NO_FAILURES = Message(
+    "no-failures", "With no failures there is no evidence of growth, only of a low rate."
+)
 
 
-def about_size(history: History) -> Iterator[str]:
+def noun_for(history: History) -> str:
+    """What a failure is called. Dated ones come from a tracker or a team's sheet of bugs."""
+    return "bug" if history.clock.start else "failure"
+
+
+def about_size(history: History) -> Iterator[Message]:
     """Whether the history is smaller than any that forecasts were tested on."""
+    text = (
+        "Too few {}: forecasts have been tested only on {least} or more, and this history has "
+        "{count}. Treat it as a rough guide."
+    )
     if history.failures < FEWEST_FAILURES:
-        yield (
-            f"Too few failures: forecasts have been tested only on {FEWEST_FAILURES} or more, and "
-            f"this history has {history.failures}. Treat it as a rough guide."
-        )
+        noun = f"{noun_for(history)}s"
+        yield Message("few-failures", text, noun, least=FEWEST_FAILURES, count=history.failures)
     if isinstance(history, FailureCounts) and history.ends.size < FEWEST_PERIODS:
-        yield (
-            f"Too few periods: forecasts have been tested only on {FEWEST_PERIODS} or more, and "
-            f"this history has {history.ends.size}. Treat it as a rough guide."
-        )
+        yield Message("few-periods", text, "periods", least=FEWEST_PERIODS, count=history.ends.size)
 
 
-def about_growth(history: History, direction: Direction) -> Iterator[str]:
+def about_growth(history: History, direction: Direction) -> Iterator[Message]:
     """Whether the default forecaster has seen a fall, or only expects one."""
     if not history.failures:
         yield _NO_FAILURES
     elif direction.verdict != "falling":
-        pace = "are coming faster" if direction.verdict == "rising" else "have not clearly slowed"
-        yield (
-            f"There is no evidence of reliability growth: failures {pace}. Any fall in the "
-            "forecast rests on how other histories went on."
-        )
+        advice = " Any fall in the forecast rests on how other histories went on."
+        yield _no_growth(history, direction.verdict == "rising") + advice
 
 
-def about_trend(history: History) -> Iterator[str]:
+def about_trend(history: History) -> Iterator[Message]:
     """Whether the history shows the growth that one model's curve assumes."""
     overall, lately = laplace_test(history).verdict, recent_verdict(history)
     if not history.failures:
         yield _NO_FAILURES
     elif overall == "growth" and lately == "decay":
-        yield "There is no evidence of recent growth: lately, failures have sped up again."
+        text = "There is no evidence of recent growth: lately, {}s have sped up again."
+        yield Message("no-recent-growth", text, noun_for(history))
     elif overall != "growth" and lately == "growth":
-        yield "There is no evidence of growth over the whole history, only in its last part."
+        text = "There is no evidence of growth over the whole history, only in its last part."
+        yield Message("only-recent-growth", text)
     elif overall != "growth":
-        pace = "are coming faster" if overall == "decay" else "have not clearly slowed"
-        yield f"There is no evidence of reliability growth: failures {pace}."
+        yield _no_growth(history, overall == "decay")
 
 
-def about_silence(history: History) -> Iterator[str]:
+def about_silence(history: History) -> Iterator[Message]:
     """Whether failures stopped so early that testing may have stopped too."""
     if FEWEST_FAILURES <= history.failures <= failures_by(history, history.end / 3):
-        yield "The last two thirds of the history have no failures. Check that testing went on."
+        text = "The last two thirds of the history have no {}s. Check that testing went on."
+        yield Message("long-silence", text, noun_for(history))
 
 
-def about_covariates(history: History) -> Iterator[str]:
+def about_covariates(history: History) -> Iterator[Message]:
     """Whether there are covariates, of which the default forecaster makes no use."""
     if isinstance(history, FailureCounts) and history.covariates:
-        yield (
+        yield Message(
+            "covariates-unused",
             "The forecast makes no use of the covariates, so less testing looks like growth to it. "
-            "For one that does, give a plan of future effort (srjax forecast --plan)."
+            "For one that does, give srjax{} a plan of future effort, with `plan=`.",
+            Message("", ".forecast", cli=" forecast", yaml=""),
         )
+
+
+def about_reach(reach: float, fades: bool) -> Iterator[Message]:
+    """Whether an answer looks further, in lengths of the history, than forecasts were tested."""
+    if SCORED_REACH * (1 + 1e-9) < reach < math.inf:
+        is_untested = reach > TESTED_REACH
+        far = Message(
+            "untested-reach" if is_untested else "far-ahead",
+            "looks {reach} times the history's length ahead, further than {} ({tested:g} times).",
+            "anything tested" if is_untested else "most tests went",
+            reach=Fact(figure(reach, 2)).meaning(reach),
+            tested=TESTED_REACH if is_untested else SCORED_REACH,
+        )
+        hope = " That far, it expects reports to fade as a release's do, and may be too hopeful."
+        yield about_answer(far + hope if fades else far)
+
+
+def about_answer(predicate: str, subject: str = "It") -> Message:
+    """A caveat on one answer. Among several answers, it is made again with that one's name."""
+    return Message("", "{} {predicate}", subject, predicate=predicate)
+
+
+def _no_growth(history: History, is_rising: bool) -> Message:
+    pace = "are coming faster" if is_rising else "have not clearly slowed"
+    text = "There is no evidence of reliability growth: {}s {}."
+    return Message("no-growth", text, noun_for(history), pace, rising=is_rising)

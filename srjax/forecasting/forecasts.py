@@ -10,7 +10,8 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_positive, unknown_name
-from srjax.base.results import Result, figure, record
+from srjax.base.messages import Message, details, join, option
+from srjax.base.results import Result, level_text, record
 from srjax.data.clock import When
 from srjax.data.observations import History
 from srjax.forecasting import estimates
@@ -19,19 +20,18 @@ from srjax.forecasting.counts.mixtures import CountMixture, intensity_quantile
 from srjax.forecasting.criteria import ROUNDING, Criterion, check_criterion
 from srjax.forecasting.criterion_waits import draw_waits
 from srjax.forecasting.direction import Direction, find_direction
-from srjax.forecasting.doubts import about_covariates, about_growth, about_silence, about_size
-from srjax.forecasting.from_models.gaps import GapScenarios
-from srjax.forecasting.from_models.plans import PlanScenarios
+from srjax.forecasting.doubts import about_answer, about_reach, noun_for
 from srjax.forecasting.remaining import RemainingByModel, remaining_by_model
 from srjax.forecasting.scenarios import Scenarios
 
 USUAL_REACH = 0.25
 """Without an `until`, a forecast looks ahead by this share of the history's length."""
-SCORED_REACH = 2.0
-"""About nine in ten of the cases that the default forecaster was scored on look no further."""
-TESTED_REACH = 9.0
-"""The furthest that it has been tested at all."""
-_FAR_AHEAD = " That far, it expects reports to fade as a release's do, and may be too hopeful."
+_FOR_EVER = Message("for-ever", "follows one curve for ever, and other curves may say otherwise.")
+_LONG_WINDOW = Message(
+    "window-before-start",
+    "The criterion's window is longer than the history, so time before observation began counts "
+    "as quiet.",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,26 +43,26 @@ class Forecast(Result):
 
     data: History
     model: str
-    """The growth model's name, or "default"."""
+    """The forecaster's name, such as "default", or that of a posterior's model."""
     _scenarios: Scenarios
     _seed: int
-    _warnings: tuple[str, ...] | None = None
-    """None for the default forecaster, whose doubts are worked out when they are wanted."""
-    _wider: Mapping[str, Scenarios] = field(default_factory=dict)
-    """The scenarios under wider prior bounds, by the caveat to give if they change an answer."""
-    limit: float = math.inf
-    """The last time that can be asked about: where a plan ends, or drawn futures do."""
     _drawn: dict[Criterion, tuple[float, Floats]] = field(default_factory=dict)
     """For each criterion asked about, how far its waits were followed, and the waits."""
+
+    @property
+    def limit(self) -> float:
+        """The last time that can be asked about: where a plan ends, or drawn futures do."""
+        return self._scenarios.limit
+
+    @property
+    def counts_faults(self) -> bool:
+        """Whether `remaining` can be asked, as it can of one model's posterior."""
+        return self._scenarios.counts_faults
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Doubts about the whole forecast. Every answer repeats them as caveats."""
-        if self._warnings is not None:
-            return self._warnings
-        data = self.data
-        about_past = (*about_size(data), *about_growth(data, self.direction), *about_silence(data))
-        return (*about_past, *about_covariates(data))
+        return tuple(self._scenarios.doubts(self.data))
 
     @cached_property
     def direction(self) -> Direction:
@@ -70,24 +70,46 @@ class Forecast(Result):
         return find_direction(self.data, self._scenarios)
 
     def failures(self, until: When | None = None, *, start: When | None = None) -> "FailureCount":
-        """The number of failures in (start, until]. `start` defaults to the end of observation,
-        and `until` to a quarter of the history's length after it, or to the end of a plan."""
+        """The number of failures in (start, until].
+
+        Args:
+            until: A time, a date or a wait. By default, a quarter of the history's length after
+                `start`, or the end of a plan.
+            start: A time, a date or a wait. By default, the end of observation.
+
+        Returns:
+            Its distribution.
+        """
         first = self.data.end if start is None else self._time(start, "start")
-        usual = (
-            self.limit if self._is_planned else min(first + USUAL_REACH * self.data.end, self.limit)
-        )
-        last = usual if until is None else self._time(until, "until")
+        reach = math.inf if self._scenarios.is_planned else USUAL_REACH * self.data.end
+        last = min(first + reach, self.limit) if until is None else self._time(until, "until")
         if last < first:
             raise DataError(f"`until` ({last:g}) is before `start` ({first:g}).")
         return FailureCount(self, first, last)
 
     def reliability(self, mission: float, *, start: When | None = None) -> Answer:
-        """The probability of no failure in a mission of this length."""
+        """The probability of no failure in a mission.
+
+        Args:
+            mission: Its length.
+            start: When it begins. By default, at the end of observation.
+
+        Returns:
+            The probability, as an answer.
+        """
         first = self.data.end if start is None else self._time(start, "start")
         return self.failures(first + check_positive(mission, "mission time"), start=first).cdf(0)
 
     def target_probability(self, target: float, at: When | None = None) -> Answer:
-        """The probability that the intensity is at most `target`, now or at a later time."""
+        """The probability that the intensity is at most a target.
+
+        Args:
+            target: The target, in failures per unit of time.
+            at: A time, a date or a wait. By default, the end of observation.
+
+        Returns:
+            The probability, as an answer.
+        """
         check_positive(target, "target intensity")
         time = self.data.end if at is None else self._time(at, "at")
 
@@ -100,8 +122,16 @@ class Forecast(Result):
     def time_to_target(
         self, target: float, level: float = 0.9, *, horizon: When | None = None
     ) -> Answer:
-        """The further time until the intensity is at most `target` with probability `level`, and
-        stays so up to the `horizon`. It is inf if that never happens."""
+        """The further time until the intensity is at most a target, and stays so up to the horizon.
+
+        Args:
+            target: The target, in failures per unit of time.
+            level: The probability that is required.
+            horizon: The last time to look at. By default, the forecaster's own.
+
+        Returns:
+            The wait, as an answer. It is inf if that never happens.
+        """
         check_positive(target, "target intensity")
         check_level(level)
         last = self._horizon(horizon)
@@ -110,14 +140,23 @@ class Forecast(Result):
     def criterion_probability(self, at_most: int, window: float, by: When | None = None) -> Answer:
         """The probability that an exit criterion is met now, or by a later time.
 
-        It is met at the first time t, from the end of observation on, when (t - window, t] holds
-        at most `at_most` failures. For counts, t is a period's end, future periods are as long as
-        the last, and the window is a whole number of them.
+        It is met at the first time t, from the end of observation on, when (t - window, t] holds at
+        most `at_most` failures. For counts, t is a period's end, future periods are as long as the
+        last, and the window is a whole number of them.
 
-        >>> from srjax import FailureCounts, forecast
-        >>> ahead = forecast(FailureCounts([7, 14, 21, 28, 35], [30, 19, 8, 1, 1]))
-        >>> float(ahead.criterion_probability(at_most=2, window=14))
-        1.0
+        Args:
+            at_most: The most failures that the window may hold.
+            window: The window's length, in days for dates.
+            by: A time, a date or a wait. By default, the end of observation.
+
+        Returns:
+            The probability, as an answer.
+
+        Example:
+            >>> from srjax import FailureCounts, forecast
+            >>> ahead = forecast(FailureCounts([7, 14, 21, 28, 35], [30, 19, 8, 1, 1]))
+            >>> float(ahead.criterion_probability(at_most=2, window=14))
+            1.0
         """
         criterion = check_criterion(self.data, (at_most, window))
         time = self.data.end if by is None else self._time(by, "by")
@@ -131,9 +170,16 @@ class Forecast(Result):
     def time_to_criterion(
         self, at_most: int, window: float, level: float = 0.9, *, horizon: When | None = None
     ) -> Answer:
-        """The further time within which an exit criterion is met with probability `level`.
+        """The further time within which an exit criterion is met. See `criterion_probability`.
 
-        It is inf if that is not so by the `horizon`. See `criterion_probability`.
+        Args:
+            at_most: The most failures that the window may hold.
+            window: The window's length, in days for dates.
+            level: The probability that is required.
+            horizon: The last time to look at. By default, the forecaster's own.
+
+        Returns:
+            The wait, as an answer. It is inf if the level is not reached by the horizon.
         """
         criterion, end = check_criterion(self.data, (at_most, window)), self.data.end
         check_level(level)
@@ -146,15 +192,28 @@ class Forecast(Result):
         return self._with_window_caveat(replace(answer, horizon=last), criterion)
 
     def intensity_limit(self, at: When | None = None, level: float = 0.9) -> Answer:
-        """The intensity that is not exceeded with probability `level`, now or at a later time."""
+        """The intensity that is not exceeded.
+
+        Args:
+            at: A time, a date or a wait. By default, the end of observation.
+            level: The probability that is required.
+
+        Returns:
+            Failures per unit of time, as an answer.
+        """
         check_level(level)
         time = self.data.end if at is None else self._time(at, "at")
         return self._answer(lambda s: estimates.intensity_limit(s, time, level), time)
 
     def time_to_failure(self, k: int = 1, level: float = 0.5) -> Answer:
-        """The further time within which the k-th next failure comes with probability `level`.
+        """The further time within which the k-th next failure comes.
 
-        Levels of 0.05 and 0.95 give a 90% prediction interval.
+        Args:
+            k: Which failure, counting from 1.
+            level: The probability that is required. 0.05 and 0.95 give a 90% prediction interval.
+
+        Returns:
+            The wait, as an answer. It is inf if the level is never reached.
         """
         check_count(k, "k")
         check_level(level)
@@ -166,38 +225,61 @@ class Forecast(Result):
     ) -> Answer:
         """The further testing time with the least expected cost.
 
-        A failure costs `test_cost` before release and `field_cost` after it, and a unit of testing
-        time costs `time_cost`. Field failures count up to the time `life`, or for ever.
+        Args:
+            test_cost: The cost of a failure before release.
+            field_cost: The cost of one after it.
+            time_cost: The cost of a unit of testing time.
+            life: The time up to which field failures count. By default, for ever.
+
+        Returns:
+            The wait, as an answer. It is inf if the cost still falls at the horizon.
         """
         if not 0 <= test_cost < math.inf:
             raise DataError(f"The test cost must be a finite number, at least 0; got {test_cost}.")
         saving = check_positive(field_cost, "field cost") - test_cost
         check_positive(time_cost, "time cost")
         last = math.inf if life is None else self._horizon(life)
-        end, horizon = self.data.end, self._scenarios.horizon
+        end, horizon = self.data.end, self._scenarios.horizon(self.data.end)
         return self._wait(
             lambda s: estimates.cheapest_wait(s, end, saving, time_cost, last, horizon)
         )
 
     def remaining(self) -> "FailureCount":
-        """All the failures still to come. `.cdf(0)` is the chance that no fault remains."""
-        if self.model == "default":
+        """All the failures still to come, by one model's posterior.
+
+        Returns:
+            Their distribution. `.cdf(0)` is the chance that no fault remains.
+        """
+        if not self.counts_faults:
             raise DataError(
-                "Faults remaining in all is a property of one curve, not of the default "
+                f"Faults remaining in all is a property of one curve, not of the {self.model} "
                 "forecaster. Use remaining_by_model(), or forecast from one model's posterior."
             )
         return FailureCount(self, self.data.end, math.inf)
 
     def remaining_by_model(self, until: When | None = None) -> RemainingByModel:
-        """The faults remaining by each default growth model, beside the failures up to `until`."""
+        """The faults remaining by each default growth model.
+
+        Args:
+            until: A model must leave room for the failures forecast up to this time.
+
+        Returns:
+            Each model's estimate, and which of them are to be believed.
+        """
         return remaining_by_model(self.data, self.failures(until).quantile(0.5).value, self._seed)
 
     def quantiles(
         self, quantity: str, times: Sequence[When] | Floats, probabilities: Sequence[float]
     ) -> Floats:
-        """Quantiles of "failures" up to each time, or of the "intensity" at it, as for a fan chart.
+        """Quantiles at several times, as for a fan chart.
 
-        They are indexed [probability, time], and carry no errors or caveats.
+        Args:
+            quantity: "failures" up to each time, or the "intensity" at it.
+            times: Times, dates or waits.
+            probabilities: Each between 0 and 1.
+
+        Returns:
+            An array indexed [probability, time], with no errors or caveats.
         """
         if quantity not in ("failures", "intensity"):
             raise unknown_name("quantity", quantity, ("failures", "intensity"))
@@ -210,7 +292,27 @@ class Forecast(Result):
         logs, mixture = scenarios.log_intensity(at), (scenarios.factor_shape, scenarios.weights)
         return np.array([[intensity_quantile(p, row, *mixture) for row in logs] for p in levels])
 
+    def is_younger_than(self, window: float) -> bool:
+        """Whether a criterion's window reaches back to before observation began.
+
+        Args:
+            window: Its length.
+
+        Returns:
+            True if the history is shorter.
+        """
+        return window > self.data.end * (1 + ROUNDING)
+
     def to_dict(self, until: When | None = None, level: float = 0.9) -> dict[str, Any]:
+        """The failures to come and the warnings, for JSON.
+
+        Args:
+            until: A time, a date or a wait. By default, a quarter of the history's length ahead.
+            level: The level of the range.
+
+        Returns:
+            Plain Python values.
+        """
         count = self.failures(until)
         return record(
             model=self.model,
@@ -220,36 +322,36 @@ class Forecast(Result):
             level=level,
             failures=count.to_dict(level),
             warnings=self.warnings,
+            warning_details=details(self.warnings),
         )
 
     def __str__(self) -> str:
-        return f"Forecast by {self.model}. {self.failures()}"
+        return f"Forecast by {self.model}. " + str(self.failures())
 
     def _time(self, when: When, name: str) -> float:
-        end = self.data.end
+        end, label = self.data.end, self.data.clock.label
         time = self.data.clock.time_after(end, when)
         if not end * (1 - 1e-12) <= time < math.inf:
-            raise DataError(
-                f"`{name}` must be a finite time at or after the end of observation, "
-                f"{self.data.clock.label(end)}; got {when}. For a wait, write a plus: +30."
+            text = (
+                "{} must be a finite time at or after the end of observation, {end}; got {given}. "
+                "For a wait, write a plus: +30."
             )
+            raise DataError.of("before-end", text, option(name), end=label(end), given=when)
         if time > self.limit * (1 + 1e-12):
-            reason = "the plan ends" if self._is_planned else f"{self.model} is followed no further"
-            raise DataError(
-                f"`{name}` can be at most {self.data.clock.label(self.limit)}, where {reason}; "
-                f"got {when}."
-            )
+            is_planned = self._scenarios.is_planned
+            reason = "the plan ends" if is_planned else f"{self.model} is followed no further"
+            text = "{} can be at most {limit}, where {}; got {given}."
+            facts = {"limit": label(self.limit), "given": when}
+            raise DataError.of("past-limit", text, option(name), reason, **facts)
         return max(time, end)
 
-    @property
-    def _is_planned(self) -> bool:
-        return isinstance(self._scenarios, PlanScenarios) and bool(
-            getattr(self.data, "covariates", ())
-        )
+    @cached_property
+    def _alternatives(self) -> Mapping[str, Scenarios]:
+        return self._scenarios.alternatives()
 
     def _criterion_waits(self, criterion: Criterion, longest: float) -> Floats:
-        if isinstance(self._scenarios, GapScenarios):
-            return self._scenarios.criterion_waits(criterion)
+        if (exact := self._scenarios.exact_waits(criterion)) is not None:
+            return exact
         reached, waits = self._drawn.get(criterion, (-1.0, np.empty(0)))
         if reached < longest:
             waits = draw_waits(self._scenarios, self.data, criterion, longest, self._seed)
@@ -257,17 +359,14 @@ class Forecast(Result):
         return waits
 
     def _with_window_caveat(self, answer: Answer, criterion: Criterion) -> Answer:
-        if criterion.window <= self.data.end * (1 + ROUNDING):
+        if not self.is_younger_than(criterion.window):
             return answer
-        caveat = (
-            "The criterion's window is longer than the history, so time before observation began "
-            "counts as quiet."
-        )
-        return replace(answer, caveats=(*answer.caveats, caveat))
+        return replace(answer, caveats=(*answer.caveats, _LONG_WINDOW))
 
     def _horizon(self, when: When | None) -> float:
-        horizon = self._scenarios.horizon if when is None else self._time(when, "horizon")
-        check_positive(horizon - self.data.end, "time from the end of observation to the horizon")
+        end = self.data.end
+        horizon = self._scenarios.horizon(end) if when is None else self._time(when, "horizon")
+        check_positive(horizon - end, "time from the end of observation to the horizon")
         return horizon
 
     def _wait(self, ask: Callable[[Scenarios], Answer]) -> Answer:
@@ -280,19 +379,15 @@ class Forecast(Result):
         """Ask a question and add its caveats. Without a `time`, the answer is itself a wait."""
         answer, end = ask(self._scenarios), self.data.end
         caveats = list(self.warnings)
-        for caveat, wider in self._wider.items():
+        for caveat, other in self._alternatives.items():
             tolerance = {"abs_tol": 0.002} if is_probability else {"rel_tol": 0.01}
-            if not math.isclose(ask(wider).value, answer.value, **tolerance):
+            if not math.isclose(ask(other), answer, **tolerance):
                 caveats.append(caveat)
-        reach = (answer.value if time is None else time - end) / end
         if time == math.inf:
-            caveats.append("It follows one curve for ever, and other curves may say otherwise.")
-        elif SCORED_REACH * (1 + 1e-9) < reach < math.inf:
-            tested = f"most tests went ({SCORED_REACH:g} times)"
-            tested = f"anything tested ({TESTED_REACH:g} times)" if reach > TESTED_REACH else tested
-            looks = f"It looks {figure(reach, 2)} times the history's length ahead"
-            fading = _FAR_AHEAD if self.model == "default" else ""
-            caveats.append(f"{looks}, further than {tested}.{fading}")
+            caveats.append(about_answer(_FOR_EVER))
+        caveats += about_reach(
+            (answer if time is None else time - end) / end, self._scenarios.fades
+        )
         return replace(answer, caveats=tuple(caveats))
 
 
@@ -305,57 +400,107 @@ class FailureCount(Result):
     until: float
 
     def cdf(self, count: float) -> Answer:
-        """The probability of at most this many failures."""
+        """The probability of at most this many failures.
+
+        Args:
+            count: A number of failures.
+
+        Returns:
+            The probability, as an answer.
+        """
         return self._probability(lambda cdfs: cdfs(_checked(count)))
 
     def pmf(self, count: int) -> Answer:
-        """The probability of exactly this many failures."""
+        """The probability of exactly this many failures.
+
+        Args:
+            count: A number of failures.
+
+        Returns:
+            The probability, as an answer.
+        """
         return self._probability(lambda cdfs: cdfs(_checked(count)) - cdfs(math.ceil(count) - 1))
 
     def quantile(self, p: float) -> Answer:
-        """The smallest count that is not exceeded with probability p."""
+        """The smallest count that is not exceeded with probability p.
+
+        Args:
+            p: A probability between 0 and 1.
+
+        Returns:
+            The count, as an answer.
+        """
         check_level(p, "probability")
         return self._forecast._answer(
             lambda s: estimates.count_limit(s, self._log_means, p), self.until
         )
 
     def mean(self) -> Answer:
-        """The expected number of failures."""
+        """The expected number of failures.
+
+        Returns:
+            The mean, as an answer.
+        """
         means = self.mixture.means
         return self._forecast._answer(lambda s: estimates.average(s, means), self.until)
 
     def interval(self, level: float = 0.9) -> tuple[float, float]:
-        """The equal-tailed prediction interval."""
+        """The equal-tailed prediction interval.
+
+        Args:
+            level: The level of the range.
+
+        Returns:
+            Its lower and upper limits.
+        """
         return self.mixture.interval((1 - check_level(level)) / 2)
 
     def to_dict(self, level: float = 0.9) -> dict[str, Any]:
+        """The median and the interval, for JSON.
+
+        Args:
+            level: The level of the range.
+
+        Returns:
+            Plain Python values.
+        """
         tail = (1 - check_level(level)) / 2
         points = {"median": 0.5, "lower": tail, "upper": 1 - tail}
         answers = {name: self.quantile(p) for name, p in points.items()}
+        caveats = list(dict.fromkeys(c for answer in answers.values() for c in answer.caveats))
         return record(
             start=self.start,
             until=self.until,
             level=level,
             **{name: a.value if a.never else int(a) for name, a in answers.items()},
             mcse={name: answer.mcse for name, answer in answers.items()},
-            caveats=list(dict.fromkeys(c for answer in answers.values() for c in answer.caveats)),
+            caveats=caveats,
+            caveat_details=details(caveats),
         )
 
     def describe(self, level: float = 0.9) -> str:
-        """The median and the interval, in a sentence."""
+        """The median and the interval.
+
+        Args:
+            level: The level of the range.
+
+        Returns:
+            The sentence, without caveats.
+        """
         clock, (low, high) = self._forecast.data.clock, self.interval(level)
         if math.isinf(median := self.mixture.quantile(0.5)):
             return "By this model, failures more likely than not never run out."
         period = f"from {clock.label(self.start)} to {clock.label(self.until, 6)}"
         return (
-            f"Failures {period if self.until < math.inf else 'still to come'}: "
-            f"about {median:,.0f}, and with {100 * level:.4g}% probability "
+            f"{noun_for(self._forecast.data).capitalize()}s "
+            f"{period if self.until < math.inf else 'still to come'}: "
+            f"about {median:,.0f}, and with {level_text(level)} probability "
             f"{low:,.0f} {'or more' if math.isinf(high) else f'to {high:,.0f}'}."
         )
 
     def __str__(self) -> str:
         caveats = self.to_dict()["caveats"]
-        return "\n".join([self.describe(), *(f"  Caveat: {caveat}" for caveat in caveats)])
+        return join("\n  Caveat: ", [self.describe(), *caveats])
 
     @cached_property
     def _log_means(self) -> Floats:
@@ -363,6 +508,7 @@ class FailureCount(Result):
 
     @cached_property
     def mixture(self) -> CountMixture:
+        """The distribution in each scenario, with no errors or caveats."""
         return CountMixture.of(self._forecast._scenarios, self._log_means)
 
     def _probability(self, event: Callable[[Callable[[float], Floats]], Floats]) -> Answer:

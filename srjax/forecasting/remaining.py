@@ -8,6 +8,7 @@ from srjax.base.results import Named, Result, record, text_table
 from srjax.checks.comparison import Comparison, compare
 from srjax.checks.curve_fit import LEVEL, least_pvalue
 from srjax.data.observations import History
+from srjax.models.protocol import WithPrediction
 
 _DO_NOT_DESCRIBE = "The growth curves do not describe these data"
 _NOT_STATED = "So no number of faults remaining is given."
@@ -43,7 +44,11 @@ class RemainingByModel(Result):
         return min(close, default=math.nan), max(close, default=math.nan)
 
     def describe(self) -> str:
-        """How far the models disagree, or why none is believed."""
+        """How far the models disagree, or why none is believed.
+
+        Returns:
+            A sentence or two.
+        """
         if not self._near_best:
             return f"{_DO_NOT_DESCRIBE}: the closest has no finite maximum. {_NOT_STATED}"
         if all(math.isnan(self.pvalues[name]) for name in self._near_best):
@@ -68,7 +73,14 @@ class RemainingByModel(Result):
         )
 
     def stated(self, name: str) -> str:
-        """One model's estimate as a table shows it: a number only if it is plausible."""
+        """One model's estimate as a table shows it.
+
+        Args:
+            name: The model's name.
+
+        Returns:
+            A number only if it is plausible, or else "too few" or "-".
+        """
         if name in self.plausible:
             return (
                 "no limit" if self.estimates[name] == math.inf else f"{self.estimates[name]:,.0f}"
@@ -106,6 +118,7 @@ def remaining_by_model(
     estimates = {
         fit.model.name: float(fit.model.faults_left(fit.data, fit.params))
         for fit in table.converged
+        if isinstance(fit.model, WithPrediction)
     }
     known = {name: value for name, value in estimates.items() if not math.isnan(value)}
     return RemainingByModel(

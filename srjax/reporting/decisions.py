@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
+from srjax.base.messages import join
 from srjax.base.results import figure
 from srjax.checks.changes import ChangePoint
 from srjax.checks.covariates import CovariateRanking, EffortTest
 from srjax.forecasting.decisions.allocation import Allocation
 from srjax.forecasting.decisions.demonstration import SequentialTest
-from srjax.reporting.pages import Block, Picture, Section, Table, Text
+from srjax.reporting.pages import Element, Picture, Section, Table, Text
 from srjax.reporting.text import pvalue
 
 
@@ -36,10 +37,10 @@ def effort_section(
     """The verdict, any splits of a budget, the effects and the ranking."""
     from srjax.reporting import plots
 
-    blocks: list[Block] = [Text(effort_verdict(test, list(ranking.data.covariates)), "lead")]
+    blocks: list[Element] = [Text(effort_verdict(test, list(ranking.data.covariates)), "lead")]
     for allocation in allocations:
         blocks.append(Text(allocation.describe()))
-        blocks += [Text(" ".join(allocation.warnings), "warning")] if allocation.warnings else []
+        blocks += [Text(join(" ", allocation.warnings), "warning")] if allocation.warnings else []
     blocks += [Text(warning, "warning") for warning in ranking.warnings]
     if (fit := ranking.full).status == "converged":
         caption = "Each period's failures, and what the best model expects from all the covariates."
@@ -74,7 +75,7 @@ def sequential_section(test: SequentialTest) -> Section:
     from srjax.reporting import plots
 
     verdict, risks = test.describe()
-    blocks: list[Block] = [Text(verdict, "lead"), Text(risks)]
+    blocks: list[Element] = [Text(verdict, "lead"), Text(risks)]
     blocks += [Text(warning, "warning") for warning in test.warnings]
     caption = "The test ends when the failures first leave the middle band."
     blocks.append(Picture("sequential-chart", caption, partial(plots.sequential_chart, test)))

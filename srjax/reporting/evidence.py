@@ -19,7 +19,7 @@ _LAPLACE_FINDS = {
 
 
 def trust(backtest: Backtest | None) -> str:
-    """What the default forecaster's record on this history says."""
+    """What the default forecaster's record on this history says, with no statistics."""
     if backtest is None:
         return "This history is too short to check the forecast against its own past."
     made = backtest["default"]
@@ -35,10 +35,15 @@ def trust(backtest: Backtest | None) -> str:
         text += " That is too few forecasts to judge by."
     else:
         text += " That is as expected."
-    return f"{text} {backtest.criterion}" if backtest.criterion else text
+    return text
 
 
-def whole_trend(trend: Trend) -> str:
+def checks(backtest: Backtest | None, trend: Trend) -> list[str]:
+    """That record, then the statistics: on any exit criterion, and of the trend."""
+    return [trust(backtest), *(backtest.criterion_lines() if backtest else ()), _whole_trend(trend)]
+
+
+def _whole_trend(trend: Trend) -> str:
     """Laplace's test, worded so that it is not taken for a verdict on the present."""
     if math.isnan(trend.statistic):
         return str(trend)

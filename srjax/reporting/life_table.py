@@ -1,10 +1,12 @@
 """What the best model says of a sample of lifetimes, in figures and in plain words."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from srjax.base.messages import Message, details
 from srjax.base.results import Result, figure, record
 from srjax.checks.comparison import Comparison
 from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit
@@ -62,7 +64,9 @@ class LifeTable(Result):
         return lines
 
     def to_dict(self) -> dict[str, Any]:
-        return record(**vars(self) | {"fit": self.fit.model.name})
+        return record(
+            **vars(self) | {"fit": self.fit.model.name}, caveat_details=details(self.caveats)
+        )
 
     def __str__(self) -> str:
         caveats = (f"Caveat: {caveat}" for caveat in self.caveats)
@@ -78,25 +82,28 @@ def life_table(comparison: Comparison, level: float, seed: int) -> LifeTable:
     close = [fit for fit in comparison.converged if comparison.delta_aic[fit.model.name] < 2]
     # The best model's own limits would hide how much depends on having chosen it.
     bands = [fit.band("quantile", _SHARES, level) for fit in close]
-    lower, upper = np.min([b.lower for b in bands], 0), np.max([b.upper for b in bands], 0)
-    ages = replace(bands[0], lower=lower, upper=upper)
+    lowers, uppers = np.array([(band.lower, band.upper) for band in bands]).swapaxes(0, 1)
+    ages = replace(bands[0], lower=lowers.min(axis=0), upper=uppers.max(axis=0))
     tests = None
     if can_be_tested(best):
         tests = goodness_of_fit(best, replicates=999 if best.data.units < 2000 else 127, seed=seed)
-    caveats = []
-    if tests and tests["anderson_darling"].bootstrap_pvalue < 0.05:
-        p = figure(tests["anderson_darling"].bootstrap_pvalue, 1)
-        caveats.append(
-            f"Even the best model fits poorly (Anderson-Darling p = {p}): doubt its figures."
-        )
-    if best.data.failures < FEWEST_FAILURES:
-        caveats.append(
-            f"Too few failures: with {best.data.failures}, the ranges are likely too narrow."
-        )
-    if ages.estimate[-1] > best.data.end:
-        caveats.append(
-            f"Ages past {figure(best.data.end, 3)} lie beyond the data: they rest on the model."
-        )
+    caveats = tuple(_caveats(close, float(ages.estimate[-1]), shape, tests))
+    return LifeTable(best, ages, float(best.model.mean(**best.params)), shape, tests, caveats)
+
+
+def _caveats(
+    close: list[Fit], oldest: float, shape: str, tests: Goodness | None
+) -> Iterator[Message]:
+    data = close[0].data
+    if tests and (p := tests["anderson_darling"].bootstrap_pvalue) < 0.05:
+        text = "Even the best model fits poorly (Anderson-Darling p = {}): doubt its figures."
+        yield Message("poor-fit", text, figure(p, 1), pvalue=p)
+    if data.failures < FEWEST_FAILURES:
+        text = "Too few failures: with {count}, the ranges are likely too narrow."
+        yield Message("few-failures", text, count=data.failures, least=FEWEST_FAILURES)
+    if oldest > data.end:
+        text = "Ages past {} lie beyond the data: they rest on the model."
+        yield Message("beyond-data", text, figure(data.end, 3), end=data.end)
     rivals = [
         fit.model.name
         for fit in close[1:]
@@ -104,9 +111,5 @@ def life_table(comparison: Comparison, level: float, seed: int) -> LifeTable:
         and fit.model.hazard_shape(**fit.params).name != shape
     ]
     if rivals:
-        caveats.append(
-            f"The risk moves differently with age by {' and '.join(rivals)}, which fit as well."
-        )
-    return LifeTable(
-        best, ages, float(best.model.mean(**best.params)), shape, tests, tuple(caveats)
-    )
+        text = "The risk moves differently with age by {}, which fit as well."
+        yield Message("hazards-differ", text, " and ".join(rivals), models=rivals)

@@ -3,7 +3,7 @@
 from srjax.checks.comparison import Comparison
 from srjax.reporting import sections
 from srjax.reporting.life_table import LifeTable
-from srjax.reporting.pages import Block, Section, Text
+from srjax.reporting.pages import Element, Section, Text
 
 
 def lifetime_sections(
@@ -14,7 +14,7 @@ def lifetime_sections(
     ranking, notes = sections.ranking(comparison), sections.without_estimates(comparison)
     if life is None:
         return [Section("No model could be fitted", [*warnings, *notes])]
-    answer: list[Block] = [Text(sentence, "lead") for sentence in life.sentences()]
+    answer: list[Element] = [Text(sentence, "lead") for sentence in life.sentences()]
     answer += [*warnings, *(Text(caveat, "warning") for caveat in life.caveats)]
     answer += sections.fit_pictures(comparison.converged)[:2]
     estimates = sections.estimates(life.fit, life.fit.interval(life.ages.level))

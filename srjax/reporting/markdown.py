@@ -4,10 +4,11 @@ import html
 import re
 from collections.abc import Sequence
 
+from srjax.base.messages import Caller, worded
 from srjax.base.results import figure, one_line
 from srjax.base.version import VERSION
 from srjax.data.observations import Source
-from srjax.reporting.pages import Block, Section, Table, Text
+from srjax.reporting.pages import Element, Section, Table, Text
 from srjax.reporting.text import printable
 
 _MARKUP = re.compile(r"[\\`*_\[\]|~$#{}]|:(?=\S)|(?<=www)\.|^[-+=/]")
@@ -19,12 +20,12 @@ _REFERENCE = re.compile(r"([@#!])(?=\w)")
 
 
 def render_markdown(
-    heading: str, source: Source, subject: str, blocks: Sequence[Block | Section]
+    heading: str, source: Source, subject: str, blocks: Sequence[Element | Section], caller: Caller
 ) -> str:
     """A heading, the text and tables under it, and how the data were read. Sections are folded."""
     about = f"{source.name}: {subject}." if source.name else f"{subject}."
-    ending = " ".join([*source.notes, f"Made with srjax {VERSION}."])
-    parts = [f"## {as_text(heading)}", as_text(about), *map(_block, blocks)]
+    ending = " ".join([*worded(source.notes, caller), f"Made with srjax {VERSION}."])
+    parts = [f"## {as_text(heading)}", as_text(about), *map(_block, worded(blocks, caller))]
     return "\n\n".join([*filter(None, parts), f"<sub>{as_text(ending)}</sub>"]) + "\n"
 
 
@@ -38,7 +39,7 @@ def as_text(text: str) -> str:
     return _REFERENCE.sub(r"\1&#8288;", _LIST_NUMBER.sub(r"\1\\\2", escaped))
 
 
-def _block(block: Block | Section) -> str:
+def _block(block: Element | Section) -> str:
     if isinstance(block, Text):
         return _PREFIXES.get(block.role, "") + as_text(block.text)
     if isinstance(block, Table):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from srjax.base.messages import Caller, Message, worded
 from srjax.base.results import figure
 from srjax.base.version import VERSION
 from srjax.reporting.text import printable
@@ -68,7 +69,7 @@ class Picture:
         return output.getvalue()
 
 
-Block = Text | Table | Picture
+Element = Text | Table | Picture
 
 
 @dataclass(frozen=True)
@@ -76,16 +77,24 @@ class Section:
     """A heading and what stands under it. Neighbouring pictures sit side by side."""
 
     heading: str
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[Element] = field(default_factory=list)
     folded: bool = False
     """Whether only the heading shows until it is clicked."""
 
 
 def render_page(
-    title: str, subtitle: str, sections: Sequence[Section], template: str = "page.html", **more: Any
+    title: str,
+    subtitle: str,
+    sections: Sequence[Section],
+    caller: Caller = "python",
+    template: str = "page.html",
+    **more: Any,
 ) -> str:
-    """The HTML. All text is escaped. `more` is for a template that extends the plain page."""
+    """The HTML, in a caller's terms. All text is escaped. `more` is for another `template`."""
     import jinja2
+
+    def shown(value: Any) -> Any:
+        return printable(worded(value, caller)) if type(value) in (str, Message) else value
 
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("srjax.reporting", ""),
@@ -93,7 +102,7 @@ def render_page(
         trim_blocks=True,
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=shown,
     )
     environment.filters["cell"] = lambda value: value if isinstance(value, str) else figure(value)
     environment.filters["base64"] = lambda raw: base64.b64encode(raw).decode()

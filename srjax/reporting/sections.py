@@ -12,14 +12,15 @@ from srjax.forecasting.remaining import RemainingByModel
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.intervals import Intervals
 from srjax.inference.likelihood.verdicts import CONVERGED
+from srjax.models.protocol import WithCurves
 from srjax.reporting import plots
-from srjax.reporting.pages import Block, Picture, Section, Table, Text
+from srjax.reporting.pages import Element, Picture, Section, Table, Text
 from srjax.reporting.plots.curves import has_empirical_cdf
 
 _SHOWN = 3
 
 
-def ranking(comparison: Comparison, remaining: RemainingByModel | None = None) -> list[Block]:
+def ranking(comparison: Comparison, remaining: RemainingByModel | None = None) -> list[Element]:
     """The table of the models that have estimates, if any has."""
     header = ["Model", "ΔAIC", "Weight", "Largest gap"]
     header += ["Test of fit", "Faults left"] if remaining else []
@@ -47,10 +48,10 @@ def ranking(comparison: Comparison, remaining: RemainingByModel | None = None) -
     return [Table(header, rows, caption)] if rows else []
 
 
-def without_estimates(comparison: Comparison) -> list[Block]:
+def without_estimates(comparison: Comparison) -> list[Element]:
     """Why each model that is not in the table has no estimates."""
     without = [fit for fit in comparison.fits if fit.status != "converged"]
-    return [Text(f"{fit.model.name}: {fit.message}", "note") for fit in without]
+    return [Text(f"{fit.model.name}: " + fit.message, "note") for fit in without]
 
 
 def estimates(fit: Fit, intervals: Intervals[float]) -> Table:
@@ -63,20 +64,20 @@ def estimates(fit: Fit, intervals: Intervals[float]) -> Table:
         f"{fit.model.name}: {fit.model.formula or 'a model of your own'}. Log-likelihood "
         f"{fit.loglik:.2f}, with {100 * intervals.level:.4g}% {intervals.method} intervals."
     )
-    caption += "" if fit.message == CONVERGED else f" {fit.message}"
+    caption += "" if fit.message == CONVERGED else " " + fit.message
     return Table(["Parameter", "Estimate", "SE", "Lower", "Upper"], rows, caption)
 
 
-def fit_pictures(fits: tuple[Fit, ...], until: float | None = None) -> list[Block]:
+def fit_pictures(fits: tuple[Fit, ...], until: float | None = None) -> list[Element]:
     """The best fits against the data."""
-    if not fits or not fits[0].model.curves:
+    if not fits or not isinstance(fits[0].model, WithCurves):
         return []
     best, data = fits[0], fits[0].data
     which = "the fitted model" if len(fits) == 1 else "the best models"
     if not isinstance(data, Lifetimes):
         draw = partial(plots.fitted_curves, fits[:_SHOWN], until)
         return [Picture("fitted-curves", f"The failures, and {which}.", draw, fitted=False)]
-    pictures: list[Block] = [
+    pictures: list[Element] = [
         Picture(
             "ecdf",
             f"The share failed by each time, and {which}.",
@@ -94,15 +95,15 @@ def backtest_table(backtest: Backtest) -> Table:
     """Every forecaster's record."""
     header, rows = backtest.table()
     caption = (
-        "The default is the forecaster used here; each model is its best fit, taken as "
+        "The default is srjax's own forecaster; a model's name alone is its best fit, taken as "
         "true. Lower is better for the interval score and the median's error, both on "
         "log(1 + count); higher is better for the prequential log-likelihood."
     )
     return Table([name.capitalize() for name in header[:5]], [row[:5] for row in rows], caption)
 
 
-def calibration_pictures(backtest: Backtest) -> list[Block]:
-    """The u-plot and y-plot of the default and of the two models with the best record."""
+def calibration_pictures(backtest: Backtest) -> list[Element]:
+    """The u-plot and y-plot of the default and of the two others with the best record."""
     made = backtest["default"].actual.size
     whole = [r for r in backtest.records.values() if r.actual.size == made and r.model != "default"]
     best = sorted(whole, key=lambda record: -record.scores["prequential_loglik"])[:2]

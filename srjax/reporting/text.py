@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -34,16 +33,6 @@ def _inert(cell: Any) -> Any:
         return cell
     text = printable(cell)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def end_of_wait(start: float, wait: float) -> tuple[float, int]:
-    """When a wait ends, and as many digits as it takes to show the wait's three."""
-    return start + wait, 3 + int(math.log10(1 + start / wait)) if wait else 5
-
-
-def level_text(level: float) -> str:
-    """A level as it was asked for, such as 99.5%."""
-    return f"{100 * level:.4g}%"
 
 
 def pvalue(p: float) -> str:

@@ -1,27 +1,32 @@
 """The main job: from observations to an answer and a report."""
 
+import operator
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypedDict, Unpack, overload
+from typing import Any, overload
 
-from srjax.base.errors import DataError, check_level
+from srjax.base.errors import DataError
+from srjax.base.messages import details, join, option
 from srjax.base.results import record
-from srjax.base.threads import together
+from srjax.base.threads import in_threads
 from srjax.checks.comparison import Comparison, choose_models, compare
 from srjax.checks.trends import Trend, trend
 from srjax.data.clock import When
 from srjax.data.observations import History, Lifetimes, Observations, require_history
 from srjax.forecasting.backtests.backtesting import Backtest, backtest, origin_times
 from srjax.forecasting.forecasts import Forecast
-from srjax.forecasting.outlook import Outlook, Questions, ask
-from srjax.forecasting.predicting import forecast, require_history_model
+from srjax.forecasting.from_models.posteriors import require_history_model
+from srjax.forecasting.predicting import forecast
+from srjax.forecasting.questions.catalogue import Questions
+from srjax.forecasting.questions.exit_criterion import ExitCriterion
+from srjax.forecasting.questions.outlook import Outlook, ask
 from srjax.forecasting.remaining import RemainingByModel, remaining_by_model
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, WithDistribution
 from srjax.reporting import evidence
 from srjax.reporting.life_table import LifeTable, life_table
 from srjax.reporting.markdown import render_markdown
-from srjax.reporting.pages import Block, Section, Text, render_page
+from srjax.reporting.pages import Element, Section, Text, render_page
 from srjax.reporting.reports import Report, report_title
 from srjax.reporting.wording import first_screen, headline
 from srjax.workflows.effort import EffortAnalysis, analyze_effort
@@ -38,32 +43,32 @@ class Analysis(Report):
 
     data: Observations
     comparison: Comparison
-    command: str
-    """What repeats the run, as the report shows it."""
-    warnings: tuple[str, ...]
-    """Doubts about how the data were read."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about how the data were read."""
+        return self.data.source.doubts
 
     def to_html(self) -> str:
-        """The report: one page that needs no other file."""
         from srjax.reporting.sections import provenance
 
         sections = [*self._sections(), provenance(self.data.source, self.command)]
-        return render_page(report_title(self.data.source), f"{self.data}.", sections)
+        return render_page(report_title(self.data.source), f"{self.data}.", sections, self.caller)
 
     def to_markdown(self) -> str:
-        """The report's first screen, for a pull request or a job's summary."""
-        first = self._sections()[0]
+        first, source = self._sections()[0], self.data.source
         blocks = [*first.blocks, *self._more_for_summary()]
-        return render_markdown(first.heading, self.data.source, str(self.data), blocks)
+        return render_markdown(first.heading, source, str(self.data), blocks, self.caller)
 
-    def _more_for_summary(self) -> list[Block]:
+    def _more_for_summary(self) -> list[Element]:
         return []
 
     @abstractmethod
     def _sections(self) -> list[Section]: ...
 
     def _record(self, **fields: Any) -> dict[str, Any]:
-        return record(data=self.data, **self.comparison.to_dict(), **fields, warnings=self.warnings)
+        doubts = record(warnings=self.warnings, warning_details=details(self.warnings))
+        return record(data=self.data, **self.comparison.to_dict(), **fields) | doubts
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -96,18 +101,17 @@ class HistoryAnalysis(Analysis):
     def __str__(self) -> str:
         answer = [f"{self._headline}.", *([self.effort.verdict] if self.effort else [])]
         answer += first_screen(self._outlook)
-        answer += [f"Caveat: {caveat}" for caveat in self._outlook.caveats]
-        behind = [evidence.trust(self.backtest), evidence.whole_trend(self.trend)]
+        answer += ["Caveat: " + caveat for caveat in self._outlook.caveats]
+        behind = ["", "The evidence:", *evidence.checks(self.backtest, self.trend)]
         behind += evidence.curves(self.comparison, self.remaining)
-        return "\n".join(
-            [*answer, "", *behind, *(["", str(self.effort.ranking)] if self.effort else [])]
-        )
+        behind += ["", str(self.effort.ranking)] if self.effort else []
+        return join("\n", answer + behind)
 
     @property
     def _headline(self) -> str:
         return headline(self.forecast, self.effort.test if self.effort else None)
 
-    def _more_for_summary(self) -> list[Block]:
+    def _more_for_summary(self) -> list[Element]:
         effort = [Text(self.effort.verdict)] if self.effort else []
         return [*effort, Text(evidence.trust(self.backtest))]
 
@@ -137,7 +141,7 @@ class LifetimeAnalysis(Analysis):
         return self._record(trend=None, forecast=None, life=self.life)
 
     def __str__(self) -> str:
-        return f"{self.life or 'No model could be fitted.'}\n\n{self.comparison}"
+        return f"{self.life or 'No model could be fitted.'}\n\n" + str(self.comparison)
 
     def _sections(self) -> list[Section]:
         from srjax.reporting.lifetime_report import lifetime_sections
@@ -145,111 +149,116 @@ class LifetimeAnalysis(Analysis):
         return lifetime_sections(self.life, self.comparison, self.warnings)
 
 
-class _AnalyzeOptions(TypedDict, total=False):
-    until: When | None
-    target_intensity: float | None
-    criterion: tuple[int, float] | None
-    level: float
-    seed: int
-
-
 _Models = Sequence[str | Model] | None
 
 
 @overload
-def analyze(
-    data: History, models: _Models = None, **options: Unpack[_AnalyzeOptions]
-) -> HistoryAnalysis: ...
+def analyze(data: History, models: _Models = None, **options: Any) -> HistoryAnalysis: ...
 @overload
-def analyze(
-    data: Lifetimes, models: _Models = None, **options: Unpack[_AnalyzeOptions]
-) -> LifetimeAnalysis: ...
+def analyze(data: Lifetimes, models: _Models = None, **options: Any) -> LifetimeAnalysis: ...
 @overload
-def analyze(
-    data: Mapping[str, History], models: None = None, **options: Unpack[_AnalyzeOptions]
-) -> GroupAnalysis: ...
+def analyze(data: Mapping[str, History], models: None = None, **options: Any) -> GroupAnalysis: ...
 def analyze(
     data: Observations | Mapping[str, History],
-    models: Sequence[str | Model] | None = None,
+    models: _Models = None,
     *,
     until: When | None = None,
     target_intensity: float | None = None,
     criterion: tuple[int, float] | None = None,
     level: float = 0.9,
     seed: int = 0,
+    **further: Any,
 ) -> Analysis | GroupAnalysis:
     """Forecast a history, backtest the forecast, test the trend, and rank the growth models.
 
-    `criterion` is an exit criterion as a pair (at_most, window), such as (2, 14).
-    For lifetimes, rank the lifetime models and say what the best one implies. For a mapping
-    from names to histories, as `read_groups` gives, forecast each and set them side by side.
+    For lifetimes, rank the lifetime models and say what the best one implies. For a mapping from
+    names to histories, as `read_groups` gives, forecast each and set them side by side.
+
+    Args:
+        data: A history, lifetimes, or a mapping from names to histories.
+        models: The models to rank. By default, the usual ones for such data.
+        until: The time, date or wait, such as "+4w", to forecast up to. By default, a quarter of
+            the history's length ahead.
+        target_intensity: The failures per unit of time that are good enough.
+        criterion: An exit criterion as a pair (at_most, window), such as (2, 14).
+        level: The level of intervals and limits.
+        seed: The seed of all randomness.
+        **further: Other questions, named as their flags are: `at_most=15`, `mission=24`,
+            `next_failure=3` or `costs=(1, 50, 2)`.
+
+    Returns:
+        A result that prints its first screen, and whose `save` writes the report.
+
+    Example:
+        >>> import srjax
+        >>> result = analyze(srjax.datasets.load("lyu-sys2"), ["goel-okumoto"])
+        >>> result.forecast.direction.verdict
+        'falling'
     """
-    check_level(level)
-    asked = {"until": until, "target_intensity": target_intensity, "criterion": criterion}
-    options = asked | {"level": level, "seed": seed}
+    asked = {"target_intensity": target_intensity, "criterion": criterion, **further}
+    questions = Questions.of(until, level, asked)
+    options = {"until": until, **asked, "level": level, "seed": seed}
     if isinstance(data, Mapping):
         if models:
-            raise DataError(
-                "Groups get the default forecaster alone. For one group's models, analyze it by "
-                "itself (--where)."
+            raise DataError.of(
+                "models-for-groups",
+                "Groups get the default forecaster alone. For one group's models, read it by "
+                "itself, with `where=`.",
             )
-        questions = Questions(until, level, target_intensity, criterion)
         return analyze_groups(data, questions, seed=seed, command=_call(options))
-    given = {"models": models and [m.name for m in choose_models(data, models)], **options}
-    command = _call(given)
-    if isinstance(data, Lifetimes):
-        if any(value is not None for value in asked.values()):
-            raise DataError(
-                "`until`, `target_intensity` and `criterion` are for a history, not for lifetimes."
-            )
-        ranked = compare(data, models)
-        life = life_table(ranked, level, seed) if ranked.converged else None
-        return LifetimeAnalysis(data, ranked, command, data.source.doubts, life)
+    command = _call({"models": models and [m.name for m in choose_models(data, models)], **options})
+    if not isinstance(data, Lifetimes):
+        return _analyze_history(
+            require_history(data, "An analysis"), models, questions, seed, command
+        )
+    if until is not None or questions.asked:
+        name = option(questions.asked[0].name if questions.asked else "until")
+        raise DataError.of("not-a-history", "{} is for a history, not for lifetimes.", name)
+    ranked = compare(data, models)
+    life = life_table(ranked, level, seed) if ranked.converged else None
+    return LifetimeAnalysis(data, ranked, life, command=command)
 
-    history = require_history(data, "An analysis")
+
+def _analyze_history(
+    history: History, models: _Models, questions: Questions, seed: int, command: str
+) -> HistoryAnalysis:
     for model in choose_models(history, models):
-        if model.kind == "lifetime":
-            raise DataError(
-                f"{model.name} is a lifetime model, but these data are one history. Use "
-                f'nhpp-{model.name}, or read them with kind="lifetimes" (--kind lifetimes).'
+        if isinstance(model, WithDistribution):
+            raise DataError.of(
+                "lifetime-model",
+                "{model} is a lifetime model, but these data are one history. Use nhpp-{model}, "
+                "or read them with `kind=lifetimes`.",
+                model=model.name,
             )
         require_history_model(model, "An analysis")
+    level = questions.level
     effort = analyze_effort(history, level=level) if getattr(history, "covariates", ()) else None
-    questions = Questions(until, level, target_intensity, criterion)
-    outlook, ranked = together(
+    outlook, ranked = _at_once(
         lambda: ask(forecast(history, seed=seed), questions), lambda: compare(history, models)
     )
     # Past forecasts look as far ahead as this one does, within what the history can show.
-    shown = outlook.periods.get("quarter", outlook.failures) if until is None else outlook.failures
+    shown = outlook if outlook.has_until else outlook.periods.get("quarter", outlook)
     reach = min(max(shown.until / history.end - 1, _LEAST_REACH), _MOST_REACH)
+    pair = next(((one.at_most, one.window) for one in questions.of_kind(ExitCriterion)), None)
 
     def look_back() -> Backtest | None:
         if origin_times(history, reach, _ORIGINS).size < 2:
             return None
         return backtest(
-            history,
-            models,
-            reach=reach,
-            origins=_ORIGINS,
-            level=level,
-            criterion=criterion,
-            seed=seed,
+            history, models, reach=reach, origins=_ORIGINS, level=level, criterion=pair, seed=seed
         )
 
-    past, remaining = together(
+    past, remaining = _at_once(
         look_back, lambda: remaining_by_model(ranked, outlook.furthest.quantile(0.5).value, seed)
     )
     return HistoryAnalysis(
-        data=history,
-        comparison=ranked,
-        command=command,
-        warnings=history.source.doubts,
-        trend=trend(history),
-        backtest=past,
-        remaining=remaining,
-        _outlook=outlook,
-        effort=effort,
+        history, ranked, trend(history), past, remaining, outlook, effort, command=command
     )
+
+
+def _at_once(*jobs: Callable[[], Any]) -> list[Any]:
+    """One job can trace or sum while the other compiles."""
+    return in_threads(operator.call, jobs)
 
 
 def _call(given: Mapping[str, Any]) -> str:

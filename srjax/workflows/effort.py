@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from srjax.base.errors import DataError
+from srjax.base.messages import join
 from srjax.base.results import Result, record
 from srjax.checks.covariates import CovariateRanking, EffortTest, compare_covariates, effort_test
 from srjax.data.observations import FailureCounts, Observations
 from srjax.forecasting.decisions.allocation import Allocation, allocate_effort
-from srjax.forecasting.predicting import PLANNING_MODEL
+from srjax.forecasting.from_models.posteriors import PLANNING_MODEL
 from srjax.models.protocol import Model
 from srjax.reporting.decisions import effort_section, effort_verdict
 from srjax.reporting.pages import Section
@@ -41,9 +42,8 @@ class EffortAnalysis(Result):
         )
 
     def __str__(self) -> str:
-        return "\n\n".join(
-            map(str, (self.verdict, *self.allocations, *self.left_out, self.ranking))
-        )
+        parts = self.verdict, *self.allocations, *self.left_out, self.ranking
+        return join("\n\n", map(str, parts))
 
 
 def analyze_effort(
@@ -77,7 +77,7 @@ def analyze_effort(
                     )
                 )
             except DataError as error:
-                left_out.append(str(error))
+                left_out.append(error.message)
     if left_out and not allocations:
         raise DataError(left_out[0])
     return EffortAnalysis(

@@ -14,7 +14,7 @@ from srjax.inference.likelihood.neural import train_estimator
 from srjax.models.protocol import Model
 from srjax.reporting import plots, sections
 from srjax.reporting.decisions import change_section
-from srjax.reporting.pages import Block, Picture, Section, Table, Text
+from srjax.reporting.pages import Element, Picture, Section, Table, Text
 from srjax.workflows.effort import analyze_effort
 from srjax.workflows.outputs import Outputs
 from srjax.workflows.schema import Config, EffortSettings, Family, FitSettings, NeuralSettings
@@ -22,7 +22,7 @@ from srjax.workflows.schema import Config, EffortSettings, Family, FitSettings, 
 
 def draw_families(model: Model, families: Sequence[Family], outputs: Outputs) -> None:
     """A figure for each family of curves."""
-    pictures: list[Block] = []
+    pictures: list[Element] = []
     for one in families:
         draw = partial(plots.family, model, one.curve, one.params, one.between)
         caption = f"The {one.curve} of {model.name} for several values of its parameters."
@@ -44,7 +44,7 @@ def run_fit(
     entry = outputs.results["fit"] = result.to_dict(intervals)
     outputs.summary.append(result.describe(intervals))
     outputs.tables["fit"] = [{"parameter": name} | row for name, row in entry["parameters"].items()]
-    blocks: list[Block] = [Text(result.message, "warning")]
+    blocks: list[Element] = [Text(result.message, "warning")]
     if result.status == "converged":
         blocks = [sections.estimates(result, intervals)]
     if result.ks:

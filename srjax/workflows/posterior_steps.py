@@ -6,17 +6,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from srjax.base.messages import join
 from srjax.base.results import figure
 from srjax.data.observations import Lifetimes, Observations
-from srjax.forecasting.outlook import Outlook, Questions, ask
 from srjax.forecasting.predicting import forecast
+from srjax.forecasting.questions.catalogue import Questions
+from srjax.forecasting.questions.outlook import Outlook, ask
 from srjax.inference.bayes.posterior import LOSSES, Posterior
 from srjax.inference.bayes.sampling import sample
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, WithCurves
 from srjax.reporting import plots
-from srjax.reporting.pages import Block, Picture, Section, Table, Text
+from srjax.reporting.pages import Element, Picture, Section, Table, Text
 from srjax.reporting.plots.curves import has_empirical_cdf
 from srjax.reporting.wording import all_answers, outlook_text
 from srjax.workflows.outputs import Outputs
@@ -44,9 +46,9 @@ def run_posterior(
     entry = outputs.results.setdefault("posteriors", {})[name] = posterior.to_dict(config.level)
     entry["data"] = posterior.data
     entry["estimates"] = {loss: posterior.estimate(loss) for loss in LOSSES}
-    outputs.summary.append(f"{name}: {posterior.describe(config.level)}")
+    outputs.summary.append(f"{name}: " + posterior.describe(config.level))
 
-    blocks: list[Block] = [Text(f"{posterior.data}.")]
+    blocks: list[Element] = [Text(f"{posterior.data}.")]
     blocks += map(Text, posterior.describe().splitlines()[:2])
     blocks += [Text(warning, "warning") for warning in posterior.warnings]
     rows = _summary_rows(posterior, settings, config.level, folder, entry)
@@ -70,7 +72,7 @@ def run_posterior(
         outputs.summary.append(outlook_text(outlook))
         blocks.append(Text(" ".join(all_answers(outlook))))
         if outlook.caveats:
-            blocks.append(Text(" ".join(outlook.caveats), "warning"))
+            blocks.append(Text(join(" ", outlook.caveats), "warning"))
     mle = fit_accepted(model, posterior.data, settings.fixed)
     outputs.sections.append(Section(f"Posterior: {name}", blocks + _pictures(name, posterior, mle)))
     return asked
@@ -81,8 +83,8 @@ def draw_count_curves(asked: Asked, outputs: Outputs) -> None:
     groups: defaultdict[float, Asked] = defaultdict(list)
     for name, prediction, outlook in asked:
         if prediction.at_most is not None:
-            groups[outlook.failures.until].append((name, prediction, outlook))
-    pictures: list[Block] = []
+            groups[outlook.until].append((name, prediction, outlook))
+    pictures: list[Element] = []
     table = []
     for until, group in groups.items():
         counts = {name: outlook.failures for name, _, outlook in group}
@@ -100,11 +102,10 @@ def draw_count_curves(asked: Asked, outputs: Outputs) -> None:
 
 
 def _predict(posterior: Posterior, prediction: Prediction, folder: Path, seed: int) -> Outlook:
-    given = prediction.criterion
-    criterion = (given.at_most, given.window) if given else None
-    others = prediction.model_dump(exclude={"published", "criterion", "plan"})
+    asked = prediction.model_dump(exclude={"until", "level", "plan", "published"})
+    questions = Questions.of(prediction.until, prediction.level, asked)
     plan = folder / prediction.plan if isinstance(prediction.plan, str) else prediction.plan
-    return ask(forecast(posterior, plan=plan, seed=seed), Questions(criterion=criterion, **others))
+    return ask(forecast(posterior, plan=plan, seed=seed), questions)
 
 
 def _summary_rows(
@@ -145,8 +146,8 @@ def _summary_table(rows: list[Mapping[str, Any]], level: float) -> Table:
     return Table(["", *(key.replace("_", " ") for key in _SHOWN), "ess", "R-hat"], body, caption)
 
 
-def _pictures(name: str, posterior: Posterior, mle: Fit) -> list[Block]:
-    pictures: list[Block] = []
+def _pictures(name: str, posterior: Posterior, mle: Fit) -> list[Element]:
+    pictures: list[Element] = []
     kinds = _CHAIN_PLOTS if posterior.method == "nuts" else {}
     for kind, (draw, caption) in kinds.items():
         for parameter in posterior.draws:
@@ -164,7 +165,8 @@ def _pictures(name: str, posterior: Posterior, mle: Fit) -> list[Block]:
     if isinstance(posterior.data, Lifetimes):
         curves = {"pdf": "The density", "survival": "The reliability"}
         curves |= {"quantile": "The Q-Q plot"} if has_empirical_cdf(posterior.data) else {}
-    for curve, subject in curves.items() if mle.status == "converged" and mle.model.curves else ():
+    has_curves = mle.status == "converged" and isinstance(mle.model, WithCurves)
+    for curve, subject in curves.items() if has_curves else ():
         drawing = partial(plots.ml_against_bayes, mle, posterior, curve)
         caption = f"{subject} by the ML and Bayes estimates."
         pictures.append(Picture(f"{name}-ml-against-bayes-{curve}", caption, drawing))

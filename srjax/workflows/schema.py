@@ -2,11 +2,14 @@
 
 # ruff: noqa: RUF012 (pydantic copies defaults)
 
-from typing import Annotated, Any, Literal
+import dataclasses
+from typing import Annotated, Any, Literal, get_type_hints
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
 from srjax.data.options import Moment
+from srjax.forecasting.questions.catalogue import QUESTIONS
+from srjax.forecasting.questions.question import Question
 from srjax.inference.likelihood import neural as network
 from srjax.workflows.data_section import DataEntry
 from srjax.workflows.strict import Strict, shorthand
@@ -43,39 +46,39 @@ class Derived(Strict):
     at: float | None = None
 
 
-class Costs(Strict):
-    """The arguments of `time_to_release`."""
+def _question_key(kind: type[Question]) -> Any:
+    """A question's one argument, or its several as a mapping or in order, as in [2, 14]."""
+    hints, fields = get_type_hints(kind), dataclasses.fields(kind)
+    names = [field.name for field in fields]
 
-    test_cost: float
-    field_cost: float
-    time_cost: float
-    life: Moment | None = None
+    def by_name(value: Any) -> Any:
+        is_row = len(names) > 1 and isinstance(value, list) and len(value) <= len(names)
+        return dict(zip(names, value, strict=False)) if is_row else value
+
+    def checked(value: Any) -> Any:
+        if value is not None:
+            kind.of(dict(value) if len(names) > 1 else value)
+        return value
+
+    keys: dict[str, Any] = {
+        f.name: (hints[f.name], ... if f.default is dataclasses.MISSING else f.default)
+        for f in fields
+    }
+    value = create_model(kind.__name__, __base__=Strict, **keys) if names[1:] else hints[names[0]]
+    return Annotated[value | None, BeforeValidator(by_name), AfterValidator(checked)], None
 
 
-class ExitCriterion(Strict):
-    """At most so many failures in a window of this length."""
-
-    at_most: int = Field(ge=0)
-    window: float = Field(gt=0)
+_QUESTION_KEYS = {kind.name: _question_key(kind) for kind in QUESTIONS}
+_Questions: Any = create_model("Questions", __base__=Strict, **_QUESTION_KEYS)
 
 
-def _criterion_pair(value: Any) -> Any:
-    """Let [2, 14] stand for at most 2 in 14, as on the command line."""
-    is_pair = isinstance(value, list) and len(value) == 2
-    return {"at_most": value[0], "window": value[1]} if is_pair else value
-
-
-class Prediction(Strict):
-    """Release questions."""
+class Prediction(_Questions):  # type: ignore[misc]
+    """Release questions, with a key for each."""
 
     until: Moment | None = None
     level: Level = 0.9
-    target_intensity: float | None = None
-    criterion: Annotated[ExitCriterion | None, BeforeValidator(_criterion_pair)] = None
     at_most: int | None = Field(None, ge=0, le=1000)
-    mission: float | None = None
-    next_failure: int | None = None
-    costs: Costs | None = None
+    """An experiment also draws the chance of each smaller count, hence the limit."""
     plan: str | dict[str, list[float]] | None = None
     published: list[float] | None = None
 

@@ -9,7 +9,7 @@ from typing import Any
 from srjax.base.results import figure
 from srjax.models.protocol import Model
 from srjax.reporting import plots
-from srjax.reporting.pages import Block, Picture, Section, Table, Text
+from srjax.reporting.pages import Element, Picture, Section, Table, Text
 from srjax.reporting.plots.study_results import varying
 from srjax.simulation.studies import MEASURES, Study, study
 from srjax.workflows.outputs import Outputs
@@ -80,8 +80,8 @@ def _notes(result: Study, baseline: str) -> list[Text]:
     ]
 
 
-def _pictures(result: Study, settings: StudySettings) -> list[Block]:
-    pictures: list[Block] = []
+def _pictures(result: Study, settings: StudySettings) -> list[Element]:
+    pictures: list[Element] = []
     baseline = next(iter(settings.estimators))
     for measure, grid in itertools.product(settings.plots, range(len(settings.grid))):
         pairs = dict.fromkeys(

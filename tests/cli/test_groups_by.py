@@ -76,7 +76,7 @@ def test_the_hint_is_a_command_that_works(srjax):
         (f"analyze {RELEASES} --until 900", "--until must be a date, or a wait"),
         (f"analyze {RELEASES} -m ptrc", "default forecaster alone"),
         (f"forecast {RELEASES} -m ptrc", "take one group with --where"),
-        (f"forecast {RELEASES} --at-most 3 --gate", "needs an --until"),
+        (f"forecast {RELEASES} --at-most 3 --gate", "needs --until"),
         (f"forecast {RELEASES} --end 2099-01-01 --criterion 2 14 --gate", "into the future"),
         ("forecast xie --until +4w", "these data have no dates"),
         ("forecast xie --until +4m", "not a wait such as"),

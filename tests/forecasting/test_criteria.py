@@ -2,7 +2,6 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -13,35 +12,16 @@ from experiments.forecaster.cases import read_cases
 from experiments.forecaster.histories import read_histories
 from srjax import DataError, FailureCounts, FailureTimes
 from srjax.forecasting.criteria import Criterion, first_met
-from srjax.forecasting.forecasts import Forecast
 
 
-@dataclass
-class KnownRate:
-    """One scenario, with a constant rate."""
-
-    rate: float
-    burstiness: float = 0.0
-    weights = np.ones(1)
-    factor_shape = math.inf
-    horizon = 1e5
-
-    @property
-    def clustering(self):
-        return np.array([self.burstiness])
-
-    def log_expected(self, start, until):
-        return np.log(self.rate * (until - start))[:, None]
-
-    def log_intensity(self, at):
-        return np.full((at.size, 1), np.log(self.rate))
-
-    def mcse(self, values):
-        return 0.0
+class FollowedFar(srjax.Rates):
+    def horizon(self, end):
+        return 1e5
 
 
-def at_rate(history, rate, burstiness=0.0):
-    return Forecast(history, "known", KnownRate(rate, burstiness), 0, ())
+def at_rate(history, rate, overdispersion=0.0):
+    scenarios = FollowedFar(rate, overdispersion=overdispersion)
+    return srjax.forecast(history, forecaster=lambda *_: scenarios)
 
 
 def assert_agree(ahead, criterion, times, met):
@@ -63,18 +43,22 @@ def test_a_gap_with_no_failure_has_its_closed_form():
 
 
 @pytest.mark.parametrize(
-    ("rate", "burstiness", "at_most", "waits"),
+    ("rate", "overdispersion", "at_most", "waits"),
     [(0.5, 0, 2, [5, 9, 30, 90]), (1, 2, 3, [8, 20, 60]), (4, 0, 30, [3, 20, 80])],
 )
-def test_failure_times_against_every_failure_drawn(rate, burstiness, at_most, waits):
+def test_failure_times_against_every_failure_drawn(rate, overdispersion, at_most, waits):
     past, rng, met = np.linspace(89, 100, 2 * at_most + 3), np.random.default_rng(1), []
-    clusters = rate * (math.log1p(burstiness) / burstiness if burstiness else 1)
+    clusters = rate * (math.log1p(overdispersion) / overdispersion if overdispersion else 1)
     for _ in range(3000):
         times = np.sort(rng.uniform(100, 200, rng.poisson(100 * clusters)))
-        sizes = rng.logseries(burstiness / (1 + burstiness), times.size) if burstiness else 1
+        sizes = (
+            rng.logseries(overdispersion / (1 + overdispersion), times.size)
+            if overdispersion
+            else 1
+        )
         whole = FailureTimes(np.append(past, np.repeat(times, sizes)), end=200)
         met.append(first_met(whole, Criterion(at_most, 10), since=100))
-    ahead = at_rate(FailureTimes(past), rate, burstiness)
+    ahead = at_rate(FailureTimes(past), rate, overdispersion)
     assert_agree(ahead, (at_most, 10), 100 + np.array(waits), np.array(met))
 
 

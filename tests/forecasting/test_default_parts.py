@@ -6,11 +6,12 @@ from scipy import integrate, special, stats
 
 from srjax.base.programs import program
 from srjax.data.observations import FailureCounts, FailureTimes
-from srjax.forecasting.default import default_scenarios, knots
+from srjax.forecasting.default import knots
 from srjax.forecasting.default.bins import bin_history
-from srjax.forecasting.default.clock import span, without_strays
 from srjax.forecasting.default.curves import CURVES, NODES, curve_levels
 from srjax.forecasting.default.mixture import held_at_peak
+from srjax.forecasting.default.paths import DefaultForecaster
+from srjax.forecasting.spans import span, without_strays
 
 
 def test_a_few_early_reports_and_their_silence_are_left_out():
@@ -48,13 +49,13 @@ def test_the_curves_odds_match_a_dense_grid(failures, reach):
     log_terms = special.xlogy(counts[:, None], 10 * shares(points)).sum(axis=0)
     log_terms += stats.norm.logpdf(points).sum(axis=1) + 2 * np.log(axis[1] - axis[0])
     right = special.logsumexp(log_terms) + np.log(CURVES[index].share / CURVES[0].share)
-    (paths,) = default_scenarios([FailureCounts(edges[1:], counts)], 0)
-    logs = special.logsumexp(paths.source.mixture.curves.log_weights, axis=1)
+    paths = DefaultForecaster()(FailureCounts(edges[1:], counts), 0)
+    logs = special.logsumexp(paths.batch.mixtures[0].curves.log_weights, axis=1)
     assert logs[index] - logs[0] == pytest.approx(right, abs=0.02)
 
 
 def test_every_rising_curve_has_one_peak_to_be_held_at():
-    (paths,) = default_scenarios([FailureCounts([1, 2, 3], [3, 4, 5])], 0)
+    paths = DefaultForecaster()(FailureCounts([1, 2, 3], [3, 4, 5]), 0)
     points = np.random.default_rng(0).normal(0, 3, (len(CURVES), NODES, 2))
 
     @program()
@@ -62,7 +63,9 @@ def test_every_rising_curve_has_one_peak_to_be_held_at():
         courses = curve_levels(summary, posterior, knots.KNOTS).T
         return courses, held_at_peak(courses, np.arange(knots.KNOTS.size))
 
-    courses, held = both(paths.source.summary, paths.source.mixture.curves._replace(points=points))
+    courses, held = both(
+        paths.batch.summaries[0], paths.batch.mixtures[0].curves._replace(points=points)
+    )
     rising = courses[1] > courses[0]
     assert (courses[-1] < courses[0])[rising].sum() > 20
     np.testing.assert_allclose(held[:, rising], np.maximum.accumulate(courses)[:, rising])

@@ -11,7 +11,7 @@ from experiments.forecaster import cases
 from experiments.forecaster.histories import read_histories
 from experiments.forecaster.score_simulated import promises_made
 from srjax.data.observations import FailureCounts, FailureTimes
-from srjax.forecasting.default import default_scenarios
+from srjax.forecasting.default.paths import DefaultForecaster
 
 ENDS = np.linspace(0.05, 1, 20)
 AWKWARD = {
@@ -38,7 +38,7 @@ MEANS = {
 
 
 def draw(history, seed):
-    return default_scenarios([history], seed)[0]
+    return DefaultForecaster()(history, seed)
 
 
 def simulate(mean, failures, rng):
@@ -63,8 +63,8 @@ def test_paths_are_coherent(history):
     assert np.all(np.isfinite(paths.log_intensity(times[:-1])))
     assert not np.isnan(paths.log_intensity(times[-1:])).any()
     assert paths.weights.sum() == pytest.approx(1)
-    assert paths.source.mixture.shares.sum() == pytest.approx(1)
-    assert np.all(paths.clustering >= 0)
+    assert paths.batch.mixtures[0].shares.sum() == pytest.approx(1)
+    assert np.all(paths.overdispersion >= 0)
 
 
 @pytest.mark.parametrize("name", [name for name in AWKWARD if name != "wild"])
@@ -73,7 +73,9 @@ def test_paths_do_not_explode(name):
     paths = draw(history, 0)
     # Trends rise at most fiftyfold, and the busiest bin is at most twenty times the average.
     ceiling = 50 * 20 * (history.failures + 2) / history.end
-    assert np.median(expected(paths, paths.horizon)) < ceiling * (paths.horizon - history.end)
+    assert np.median(expected(paths, paths.horizon(history.end))) < ceiling * (
+        paths.horizon(history.end) - history.end
+    )
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
@@ -166,7 +168,7 @@ def test_many_forecasts_are_each_historys_own():
 @pytest.mark.parametrize(
     "order", [pytest.param(range(36), marks=pytest.mark.slow), range(35, -1, -7)]
 )
-def test_drawing_early_and_only_near_changes_no_path(order):
+def test_drawing_in_batches_and_only_near_changes_no_path(order):
     histories = 3 * list(AWKWARD.values())
     many = srjax.forecast_many(histories, seed=5)
     for reach in (1.1, 1.25, 3, 1.01):
@@ -176,7 +178,7 @@ def test_drawing_early_and_only_near_changes_no_path(order):
                 ahead.failures(reach * histories[i].end).mixture for ahead in (many[i], alone)
             )
             np.testing.assert_allclose(found.means, expected.means, rtol=1e-6, atol=1e-300)
-            np.testing.assert_allclose(found.excess, expected.excess, rtol=1e-6)
+            np.testing.assert_allclose(found.overdispersion, expected.overdispersion, rtol=1e-6)
     assert pickle.loads(pickle.dumps(many[0])).to_dict() == many[0].to_dict()
 
 

@@ -6,19 +6,26 @@ from srjax.forecasting.counts.distributions import count_cdfs, gamma_cdfs
 from srjax.forecasting.counts.mixtures import CountMixture, PoissonCount
 
 
-def twin(means, excess):
-    return stats.nbinom(means / excess, 1 / (1 + excess)) if excess else stats.poisson(means)
+def twin(means, overdispersion):
+    return (
+        stats.nbinom(means / overdispersion, 1 / (1 + overdispersion))
+        if overdispersion
+        else stats.poisson(means)
+    )
 
 
 @pytest.mark.parametrize("count", [0, 3, 400, 401, 5000, 99_000, 200_000, 10**8, 10**12])
 def test_count_cdfs_are_scipys_at_every_size(count):
-    for excess in (0, 1e-4, 0.3, 50, 1e3, (count + 1) / 30, (count + 1) * 3):
-        spread = np.sqrt((1 + excess) / (count + 1))
+    for overdispersion in (0, 1e-4, 0.3, 50, 1e3, (count + 1) / 30, (count + 1) * 3):
+        spread = np.sqrt((1 + overdispersion) / (count + 1))
         means = (count + 1) * np.exp(np.linspace(-4, 4, 17) * spread)
-        found = count_cdfs(count, means, np.full(17, excess))
+        found = count_cdfs(count, means, np.full(17, overdispersion))
         # Past 400 the limiting forms and the incomplete beta's rounding set the error.
         np.testing.assert_allclose(
-            found, twin(means, excess).cdf(count), rtol=0, atol=1e-11 if count <= 400 else 1e-5
+            found,
+            twin(means, overdispersion).cdf(count),
+            rtol=0,
+            atol=1e-11 if count <= 400 else 1e-5,
         )
 
 

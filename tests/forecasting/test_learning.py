@@ -12,13 +12,14 @@ from experiments.forecaster import loss
 from experiments.forecaster.examples import make_examples
 from experiments.forecaster.histories import FOLDS, Known, deal_families
 from experiments.forecaster.learn import learn, save
-from srjax.forecasting.default import default_scenarios, network
+from srjax.forecasting.default import network
+from srjax.forecasting.default.paths import DefaultForecaster
 
 
 def test_the_training_masses_are_the_negative_binomials():
-    counts, mean, clustering = np.array([0.0, 1, 7, 30]), 6.0, 1.5
-    found = loss._log_masses(counts, np.full((1, 2, 4), np.log(mean)), clustering)[0]
-    right = stats.nbinom(mean / clustering, 1 / (1 + clustering)).logpmf(counts)
+    counts, mean, overdispersion = np.array([0.0, 1, 7, 30]), 6.0, 1.5
+    found = loss._log_masses(counts, np.full((1, 2, 4), np.log(mean)), overdispersion)[0]
+    right = stats.nbinom(mean / overdispersion, 1 / (1 + overdispersion)).logpmf(counts)
     np.testing.assert_allclose(found, right - stats.poisson.logpmf(counts, counts), atol=0.003)
 
 
@@ -38,7 +39,7 @@ def test_it_learns_what_the_histories_do_and_nothing_from_those_left_out(tmp_pat
     medians = []
     for left_out in ("lasting", "fading"):
         save(learn(examples, {left_out}, seed=0, steps=90), tmp_path / "weights.npz")
-        (paths,) = default_scenarios([young], 0, network.load_networks(tmp_path / "weights.npz"))
+        paths = DefaultForecaster(network.load_networks(tmp_path / "weights.npz"))(young, 0)
         medians.append(np.median(np.exp(paths.log_intensity(np.array([300.0])))))
     assert medians[0] < 0.05 < 0.2 < medians[1]
 

@@ -55,7 +55,7 @@ def test_dated_data_get_weeks_and_a_ship_date():
     dates = [ahead.time_to_criterion(2, 14, level).date for level in (0.5, 0.1, 0.9)]
     assert re.findall(r"\d{4}-\d\d-\d\d", text.splitlines()[1]) == [str(date) for date in dates]
     assert found["time_to_criterion"]["date"] == str(dates[2])
-    assert f"about {7 * found['intensity']['median']:.2g} failures per week" in text
+    assert f"about {7 * found['intensity']['median']:.2g} bugs per week" in text
     for period, days in zip(found["periods"], (7, 28, 91), strict=True):
         low, high = ahead.failures(data.end + days).interval()
         assert (period["lower"], period["upper"]) == (low, high)
@@ -67,7 +67,7 @@ def test_dated_data_get_weeks_and_a_ship_date():
 def test_with_no_target_it_says_when_the_rate_halves():
     result = srjax.analyze(tracker([200, 150, 110, 80, 60]), MODELS)
     rate = result.to_dict()["forecast"]["intensity"]["median"]
-    assert "failures per day" in str(result)
+    assert "bugs per day" in str(result)
     assert f"halved by {result.forecast.time_to_target(rate / 2, 0.5).date}" in str(result)
 
 

@@ -2,15 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from srjax.base.arrays import Floats, read_only
 from srjax.base.errors import DataError, check_count, check_level, check_positive, check_seed
-from srjax.base.results import Named, Result, figure, record, text_table
+from srjax.base.results import Named, Result, figure, level_text, record, text_table
 from srjax.base.threads import in_threads
 from srjax.checks.comparison import choose_models
 from srjax.data.observations import (
@@ -25,7 +25,10 @@ from srjax.forecasting.backtests.plug_in import plug_in
 from srjax.forecasting.backtests.scores import interval_score, median_error
 from srjax.forecasting.counts.mixtures import CountMixture
 from srjax.forecasting.criteria import check_criterion
-from srjax.forecasting.predicting import forecast_many, require_history_model
+from srjax.forecasting.forecasters import find_forecaster
+from srjax.forecasting.from_models.posteriors import require_history_model
+from srjax.forecasting.predicting import forecast_many
+from srjax.forecasting.scenarios import Forecaster
 from srjax.inference.likelihood.ks import ks_distance
 from srjax.models.protocol import Model
 
@@ -48,6 +51,8 @@ class Record(Result):
     log_probability: Floats
     surprise: Floats
     """-log(1 - u), which keeps its size where u would round to 1."""
+    criterion: CriterionRecord | None = None
+    """Its record on an exit criterion, if one was given. A model's best fit has none."""
 
     @property
     def held(self) -> int:
@@ -56,7 +61,7 @@ class Record(Result):
 
     @property
     def u(self) -> Floats:
-        """Each outcome's randomized place in its forecast: uniform if the forecasts are right."""
+        """Each outcome's randomised PIT: uniform if the forecasts are right."""
         return -np.expm1(-self.surprise)
 
     @property
@@ -86,33 +91,39 @@ class Record(Result):
         names = ("cut", "until", "actual", "lower", "median", "upper", "log_probability", "u")
         each = zip(*(getattr(self, name) for name in names), strict=True)
         forecasts = [dict(zip(names, values, strict=True)) for values in each]
-        return record(
-            model=self.model, held=self.held, **self.scores, forecasts=forecasts, y=self.y
-        )
+        about = record(model=self.model, held=self.held, **self.scores)
+        return about | record(forecasts=forecasts, y=self.y, criterion=self.criterion)
 
     def __str__(self) -> str:
         return (
             f"{self.model}: {self.held} of {self.actual.size} "
-            f"{100 * self.level:.4g}% intervals held the outcome"
+            f"{level_text(self.level)} intervals held the outcome"
         )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Backtest(Result):
-    """A record for "default" and for each model: `backtest["default"].scores["coverage"]`."""
+    """A record for each forecaster and model: `backtest["default"].scores["coverage"]`."""
 
     data: History
     level: float
     reach: float
     records: Named[Record]
-    criterion: CriterionRecord | None = None
-    """The default forecaster's record on an exit criterion, if one was given."""
+
+    @property
+    def criterion(self) -> CriterionRecord | None:
+        """The default forecaster's record on an exit criterion, if one was given."""
+        return self["default"].criterion
 
     def __getitem__(self, model: str) -> Record:
         return self.records[model]
 
     def table(self) -> tuple[list[str], list[list[str]]]:
-        """A header and a row of text for each forecaster."""
+        """The scores.
+
+        Returns:
+            A header, and a row of text for each forecaster.
+        """
         header = ["forecaster", "held", "interval score", "error", "log-lik.", "u gap", "y gap"]
         body = []
         for name, one in self.records.items():
@@ -120,6 +131,15 @@ class Backtest(Result):
             cells = [f"{score:.2f}" if abs(score) < 1e4 else figure(score, 2) for score in scores]
             body.append([name, f"{one.held} of {one.actual.size}", *cells])
         return header, body
+
+    def criterion_lines(self) -> list[str]:
+        """The records on the exit criterion.
+
+        Returns:
+            A line for each forecaster, with its name if there are several.
+        """
+        met = {name: one.criterion for name, one in self.records.items() if one.criterion}
+        return [f"{name}: {one}" if len(met) > 1 else str(one) for name, one in met.items()]
 
     def to_dict(self) -> dict[str, Any]:
         records = list(self.records.values())
@@ -129,27 +149,50 @@ class Backtest(Result):
     def __str__(self) -> str:
         text = (
             f"{self['default'].actual.size} forecasts, each about {100 * self.reach:.3g}% ahead of "
-            f"the history then known, with {100 * self.level:.4g}% intervals. Each model is its "
-            f"best fit, taken as true.\n{text_table(*self.table())}"
+            f"the history then known, with {level_text(self.level)} intervals. A model's name "
+            f"alone stands for its best fit, taken as true.\n{text_table(*self.table())}"
         )
-        return f"{text}\n{self.criterion}" if self.criterion else text
+        return "\n".join([text, *self.criterion_lines()])
 
 
 def backtest(
     data: Observations,
     models: Sequence[str | Model] | None = None,
     *,
+    forecasters: Sequence[str | Forecaster] | Mapping[str, str | Forecaster] = (),
     reach: float = 0.1,
     origins: int = 16,
     level: float = 0.9,
     criterion: tuple[int, float] | None = None,
     seed: int = 0,
 ) -> Backtest:
-    """Score the default forecaster and some growth models on a history's own past.
+    """Score the default forecaster, any others, and some models' fits on a history's own past.
 
-    There are up to `origins` forecasts. Each looks ahead by `reach` times the history then known,
-    to where the next begins, so no failure is scored twice. With a `criterion`, a pair
-    (at_most, window), the default also says how likely that is to be met by then.
+    Each forecast looks ahead to where the next begins, so no failure is scored twice.
+
+    Args:
+        data: A history.
+        models: Models whose best fit at each cut is taken as true. By default the usual growth
+            models, and with `[]` none.
+        forecasters: Further forecasters: a list, or a mapping from the names to give them. Each is
+            a function of (history, seed), such as `posterior_forecaster` makes.
+        reach: How far each forecast looks, as a share of the history then known.
+        origins: The most forecasts to make.
+        level: The level of the intervals.
+        criterion: A pair (at_most, window). Each forecaster then also says how likely that exit
+            criterion is to be met within each reach.
+        seed: The seed of all randomness.
+
+    Returns:
+        A record for "default", for each further forecaster, and for each model, by name.
+
+    Example:
+        >>> import srjax
+        >>> def as_before(history, seed):
+        ...     return srjax.Rates(history.failures / history.end)
+        >>> past = backtest(srjax.datasets.load("lyu-sys2"), [], forecasters=[as_before], origins=4)
+        >>> past["default"].scores["interval_score"] < past["as_before"].scores["interval_score"]
+        True
     """
     history = require_history(data, "A backtest")
     check_level(level)
@@ -162,17 +205,14 @@ def backtest(
             f"failures (and, for counts, {_FEWEST_PERIODS} periods) behind it."
         )
     chosen = [] if models is not None and not models else choose_models(history, models)
+    for model in chosen:
+        require_history_model(model, "A backtest")
+    named = _by_name(forecasters, [model.name for model in chosen])
     pasts = [history.cut(cut) for cut in edges[:-1]]
-    forecasts = forecast_many(pasts, seed=seed)
     actual = np.diff(failures_by(history, edges))
     jitter = np.random.default_rng(seed).uniform(1e-12, 1, actual.size)
 
-    def score(model: Model | None) -> Record:
-        if model is None:
-            pairs = zip(forecasts, edges[1:], strict=True)
-            mixtures = [ahead.failures(until).mixture for ahead, until in pairs]
-        else:
-            mixtures = plug_in(model, history, edges, seed)
+    def score(name: str, mixtures: list[CountMixture], met: CriterionRecord | None) -> Record:
         made = [
             (*period, count, *_judge(mixture, count, share, level))
             for period, mixture, count, share in zip(
@@ -181,13 +221,35 @@ def backtest(
             if not np.isnan(mixture.means).any()
         ]
         columns = read_only(np.array(made, dtype=float).reshape(-1, 8).T)
-        return Record(model.name if model else "default", level, *columns)
+        return replace(Record(name, level, *columns), criterion=met)
 
-    for model in chosen:
-        require_history_model(model, "A backtest")
-    records = in_threads(score, [None, *chosen])
-    met = checked and score_criterion(history, checked, forecasts, edges[1:])
-    return Backtest(history, level, reach, Named((one.model, one) for one in records), met)
+    # Forecasters run in this thread, since a user's own may not be safe in several.
+    records = []
+    for name, forecaster in named.items():
+        forecasts = forecast_many(pasts, forecaster=forecaster, seed=seed)
+        pairs = zip(forecasts, edges[1:], strict=True)
+        mixtures = [ahead.failures(until).mixture for ahead, until in pairs]
+        met = checked and score_criterion(history, checked, forecasts, edges[1:])
+        records.append(score(name, mixtures, met))
+    records += in_threads(lambda m: score(m.name, plug_in(m, history, edges, seed), None), chosen)
+    return Backtest(history, level, reach, Named((one.model, one) for one in records))
+
+
+def _by_name(given: Any, taken: list[str]) -> dict[str, Forecaster]:
+    """The default forecaster and those given, each under a name that no other record has."""
+    if isinstance(given, Mapping):
+        pairs = [(str(name), find_forecaster(one)[1]) for name, one in given.items()]
+    else:
+        is_several = isinstance(given, Iterable) and not isinstance(given, str)
+        pairs = list(map(find_forecaster, given if is_several else [given]))
+    default = find_forecaster("default")
+    pairs = [default, *(pair for pair in pairs if pair != default)]
+    if len({*dict(pairs), *taken}) < len(pairs) + len(taken):
+        raise DataError(
+            "Two of the forecasters and models have one name. Rename one, or give the forecasters "
+            "as a mapping from names."
+        )
+    return dict(pairs)
 
 
 def origin_times(history: History, reach: float, origins: int) -> Floats:

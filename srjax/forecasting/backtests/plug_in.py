@@ -9,11 +9,9 @@ from srjax.forecasting.counts.mixtures import CountMixture, PoissonCount
 from srjax.forecasting.from_models.gaps import draw_futures
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
-from srjax.models.conditional.covariates import CovariateModel
-from srjax.models.conditional.gaps import GapModel
 from srjax.models.growth import log_expected
 from srjax.models.padded import rows
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, WithCovariates, WithGaps
 
 
 def plug_in(model: Model, history: History, edges: Floats, seed: int) -> list[CountMixture]:
@@ -25,7 +23,7 @@ def plug_in(model: Model, history: History, edges: Floats, seed: int) -> list[Co
     width, cuts = padded_size(rows(history)), edges[:-1]
     fits = [fit_accepted(model, history.cut(cut), width=lambda _: width) for cut in cuts]
     chosen = fits[0].model
-    if isinstance(chosen, GapModel):
+    if isinstance(chosen, WithGaps):
         return [
             _drawn(chosen, fit, until, seed) for fit, until in zip(fits, edges[1:], strict=True)
         ]
@@ -33,10 +31,10 @@ def plug_in(model: Model, history: History, edges: Floats, seed: int) -> list[Co
     if not usable.any():
         return [PoissonCount(np.nan)] * len(fits)
     params = dict(zip(chosen.names, np.array([fit.maximum.values for fit in fits]).T, strict=True))
-    # A total that has run off may be past the largest float. Any best curve meets the count so far.
+    # A diverged total may be past the largest float. Any best curve meets the count so far.
     params |= {chosen.multiplier: np.ones(len(fits))} if chosen.multiplier else {}
     starts, ends = np.array([cuts, 0 * cuts]), np.array([edges[1:], cuts])
-    if isinstance(chosen, CovariateModel):
+    if isinstance(chosen, WithCovariates):
         assert isinstance(history, FailureCounts)
         inside = (starts[:, None] < history.ends[:, None]) & (
             history.ends[:, None] <= ends[:, None]
@@ -53,7 +51,7 @@ def plug_in(model: Model, history: History, edges: Floats, seed: int) -> list[Co
     return list(map(PoissonCount, np.exp(np.where(usable & (logs < 100), logs, np.nan))))
 
 
-def _drawn(model: GapModel, fit: Fit, until: float, seed: int) -> CountMixture:
+def _drawn(model: WithGaps, fit: Fit, until: float, seed: int) -> CountMixture:
     if fit.status == "failed":
         return PoissonCount(np.nan)
     assert isinstance(fit.data, FailureTimes)

@@ -1,7 +1,7 @@
 """The CDFs of one scenario's count and intensity, vmapped over scenarios.
 
-A count is negative binomial, given by its mean and its excess: its variance over its mean, less 1.
-With no excess it is Poisson.
+A count is negative binomial, given by its mean and its overdispersion: its variance over its mean,
+less 1. With none it is Poisson.
 """
 
 import math
@@ -36,21 +36,21 @@ class _Sum(NamedTuple):
     cdfs: Array
 
 
-def count_cdfs(count: float, means: Floats, excess: Floats) -> Floats:
+def count_cdfs(count: float, means: Floats, overdispersion: Floats) -> Floats:
     """P(at most `count` failures), for arrays of any shape."""
     if count < 0 or count == math.inf:
         return np.full(means.shape, float(count > 0))
     method = _summed_cdfs if count <= MOST_SUMMED else _large_cdfs
-    return elementwise(method, (), math.floor(count), means, excess)
+    return elementwise(method, (), math.floor(count), means, overdispersion)
 
 
 def small_quantiles(
-    ps: tuple[float, float], means: Floats, excess: Floats, weights: Floats
+    ps: tuple[float, float], means: Floats, overdispersion: Floats, weights: Floats
 ) -> list[float]:
     """The first counts at which a mixture's CDF reaches a lower and a higher probability, or
     `MOST_SUMMED` + 1 for one that is larger."""
     columns = np.zeros((3, padded_size(means.size, 4096)))
-    for column, values in zip(columns, (means, excess, weights), strict=True):
+    for column, values in zip(columns, (means, overdispersion, weights), strict=True):
         column[: means.size] = values
     return list(map(float, _small_quantiles(np.array(ps), columns)))
 
@@ -62,15 +62,15 @@ def gamma_cdfs(shape: float, values: Floats) -> Floats:
 
 @program()
 def _summed_cdfs(inputs: Array) -> Array:
-    counts, means, excess = inputs
-    at_zero, add = _running_sum(means, excess)
+    counts, means, overdispersion = inputs
+    at_zero, add = _running_sum(means, overdispersion)
     return jnp.minimum(jax.lax.while_loop(lambda s: s.last < counts[0], add, at_zero).cdfs, 1)
 
 
 @program()
 def _small_quantiles(ps: Array, columns: Array) -> Array:
-    means, excess, weights = columns
-    at_zero, add = _running_sum(means, excess)
+    means, overdispersion, weights = columns
+    at_zero, add = _running_sum(means, overdispersion)
 
     def go_on_to(so_far: _Sum, p: Array) -> tuple[_Sum, Array]:
         reached = jax.lax.while_loop(
@@ -81,9 +81,9 @@ def _small_quantiles(ps: Array, columns: Array) -> Array:
     return jax.lax.scan(go_on_to, at_zero, ps)[1]
 
 
-def _running_sum(means: Array, excess: Array) -> tuple[_Sum, Callable[[_Sum], _Sum]]:
+def _running_sum(means: Array, overdispersion: Array) -> tuple[_Sum, Callable[[_Sum], _Sum]]:
     """The sum up to a count of 0, and the step that adds the next count's masses."""
-    first, base, growth = jax.vmap(_recursion)(means, excess)
+    first, base, growth = jax.vmap(_recursion)(means, overdispersion)
 
     def add(so_far: _Sum) -> _Sum:
         masses = so_far.masses * (base + growth * so_far.last) * (1 / (so_far.last + 1))
@@ -92,10 +92,10 @@ def _running_sum(means: Array, excess: Array) -> tuple[_Sum, Callable[[_Sum], _S
     return _Sum(jnp.zeros(()), first, first), add
 
 
-def _recursion(mean: Array, excess: Array) -> tuple[Array, Array, Array]:
+def _recursion(mean: Array, overdispersion: Array) -> tuple[Array, Array, Array]:
     """The mass at 0. The mass at k + 1 is that at k times (base + growth * k) / (k + 1)."""
-    clusters = mean * jnp.where(excess > 0, jnp.log1p(excess) / excess, 1.0)
-    parts = jnp.exp(-clusters), mean / (1 + excess), excess / (1 + excess)
+    clusters = mean * jnp.where(overdispersion > 0, jnp.log1p(overdispersion) / overdispersion, 1.0)
+    parts = jnp.exp(-clusters), mean / (1 + overdispersion), overdispersion / (1 + overdispersion)
     first, base, growth = (jnp.where(mean < jnp.inf, part, 0.0) for part in parts)
     return first, base, growth
 
@@ -105,20 +105,22 @@ def _large_cdfs(inputs: Array) -> Array:
     return jax.vmap(_large_cdf)(*inputs)
 
 
-def _large_cdf(count: Array, mean: Array, excess: Array) -> Array:
+def _large_cdf(count: Array, mean: Array, overdispersion: Array) -> Array:
     """An incomplete beta function of the shape and count + 1, or its limit where one is huge."""
     usual = (mean > _NEXT_TO_NOTHING) & (mean < jnp.inf)
-    shape, above = jnp.where(usual, mean / excess, 1.0), count + 1
+    shape, above = jnp.where(usual, mean / overdispersion, 1.0), count + 1
     smaller, larger = jnp.minimum(shape, above), jnp.maximum(shape, above)
     is_normal = smaller > _NEARLY_NORMAL
     is_gamma = usual & ~is_normal & (larger > _NEARLY_GAMMA)
     is_beta = usual & ~is_normal & ~is_gamma
     # Every branch is worked out. Those not taken get arguments on which they finish at once.
-    beta = special.betainc(*(jnp.where(is_beta, x, 0.5) for x in (shape, above, 1 / (1 + excess))))
+    beta = special.betainc(
+        *(jnp.where(is_beta, x, 0.5) for x in (shape, above, 1 / (1 + overdispersion)))
+    )
     point = jnp.where(
         shape > above,
-        mean / (1 + excess / 2) + count / 2 * jnp.log1p(excess),
-        (above + (shape - 1) / 2) * jnp.log1p(1 / excess),
+        mean / (1 + overdispersion / 2) + count / 2 * jnp.log1p(overdispersion),
+        (above + (shape - 1) / 2) * jnp.log1p(1 / overdispersion),
     )
     gamma = _gamma_cdf(jnp.where(is_gamma, smaller, 1.0), jnp.where(is_gamma, point, 0.0))
     gamma = jnp.where(shape > above, 1 - gamma, gamma)

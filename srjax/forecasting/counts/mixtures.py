@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from srjax.base.arrays import Floats
+from srjax.base.old_names import keeps_old_names
 from srjax.forecasting.counts.distributions import (
     MOST_SUMMED,
     count_cdfs,
@@ -19,12 +20,13 @@ from srjax.forecasting.scenarios import KNOWN_COUNTS, Scenarios
 _LARGEST_COUNT = 2.0**52
 
 
+@keeps_old_names
 @dataclass(frozen=True, eq=False)
 class CountMixture:
     """The distribution of one count, with an entry in each array for each scenario."""
 
     means: Floats
-    excess: Floats
+    overdispersion: Floats
     """The variance over the mean, less 1: negative binomial, or Poisson where it is 0."""
     weights: Floats
 
@@ -32,15 +34,15 @@ class CountMixture:
     def of(cls, scenarios: Scenarios, log_means: Floats) -> "CountMixture":
         """The count that has these log means in the scenarios."""
         means = _exp(log_means)
-        if scenarios.clustering[0] == KNOWN_COUNTS:
-            return _DrawnCounts(np.round(means), scenarios.clustering, scenarios.weights)
+        if scenarios.overdispersion[0] == KNOWN_COUNTS:
+            return _DrawnCounts(np.round(means), scenarios.overdispersion, scenarios.weights)
         if scenarios.factor_shape == math.inf:
-            return cls(means, scenarios.clustering, scenarios.weights)
+            return cls(means, scenarios.overdispersion, scenarios.weights)
         return cls(means, means / scenarios.factor_shape, scenarios.weights)
 
     def cdfs(self, count: float) -> Floats:
         """P(at most `count` failures) in each scenario."""
-        return count_cdfs(count, self.means, self.excess)
+        return count_cdfs(count, self.means, self.overdispersion)
 
     def quantile(self, p: float) -> float:
         """The smallest count whose CDF reaches p, or inf if none does."""
@@ -58,24 +60,28 @@ class CountMixture:
     def log_mass(self, count: float) -> float:
         """The log probability of exactly this count, which keeps its size far out in a tail."""
         logs = special.xlogy(count, self.means) - self.means - special.gammaln(count + 1)
-        spread = (self.excess > 0) & (self.means > 0)
-        excess = self.excess[spread]
-        shapes = self.means[spread] / excess
+        spread = (self.overdispersion > 0) & (self.means > 0)
+        overdispersion = self.overdispersion[spread]
+        shapes = self.means[spread] / overdispersion
         ways = -np.log(count + shapes) - special.betaln(shapes, count + 1)
-        logs[spread] = ways - shapes * np.log1p(excess) - count * np.log1p(1 / excess)
+        logs[spread] = (
+            ways - shapes * np.log1p(overdispersion) - count * np.log1p(1 / overdispersion)
+        )
         return float(special.logsumexp(logs, b=self.weights))
 
     def tail(self, count: float) -> float:
         """P(more than `count` failures), which keeps its size where the CDF rounds to 1."""
         tails = special.gammainc(count + 1, self.means)
-        spread = (self.excess > 0) & (self.means > 0)
-        means, excess = self.means[spread], self.excess[spread]
-        tails[spread] = special.betainc(count + 1, means / excess, excess / (1 + excess))
+        spread = (self.overdispersion > 0) & (self.means > 0)
+        means, overdispersion = self.means[spread], self.overdispersion[spread]
+        tails[spread] = special.betainc(
+            count + 1, means / overdispersion, overdispersion / (1 + overdispersion)
+        )
         return float(self.weights @ tails)
 
     def _small_quantiles(self, lower: float, upper: float) -> list[float]:
         ps = lower - 1e-12, upper - 1e-12
-        return small_quantiles(ps, self.means, self.excess, self.weights)
+        return small_quantiles(ps, self.means, self.overdispersion, self.weights)
 
     def _large_quantile(self, p: float) -> float:
         def reaches(count: float) -> bool:

@@ -9,14 +9,14 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_positive, unknown_name
+from srjax.base.messages import Message, details, join
 from srjax.base.results import Named, Result, figure, record
 from srjax.checks.covariates import covariate_model, with_diminishing_returns
 from srjax.data.observations import FailureCounts, History
 from srjax.forecasting.from_models.plans import beyond_observed
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
-from srjax.models.conditional.covariates import CovariateModel
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, WithCovariates
 
 _CLEARLY = 1.645
 """Standard errors by which an effect is above another with 95% confidence."""
@@ -37,7 +37,11 @@ class Allocation(Result):
     warnings: tuple[str, ...]
 
     def describe(self) -> str:
-        """The split, in a sentence."""
+        """The split.
+
+        Returns:
+            The sentence, without caveats.
+        """
         spent = [f"{figure(amount)} of {name}" for name, amount in self.effort.items() if amount]
         form = "With diminishing returns" if self.diminishing else "In the plain form"
         return (
@@ -49,10 +53,10 @@ class Allocation(Result):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return record(**vars(self))
+        return record(**vars(self), warning_details=details(self.warnings))
 
     def __str__(self) -> str:
-        return "\n".join([self.describe(), *(f"Caveat: {warning}" for warning in self.warnings)])
+        return join("\nCaveat: ", [self.describe(), *self.warnings])
 
 
 def allocate_effort(
@@ -64,11 +68,26 @@ def allocate_effort(
     costs: Mapping[str, float] | None = None,
     diminishing: bool = False,
 ) -> Allocation:
-    """Split a `budget` among the covariates for one more period, or find the least budget that is
-    expected to find so many `failures`. `costs` has the price of a unit of each, by default 1.
+    """Split a budget among the covariates for one more period.
 
-    In the plain form all goes to the best effect for its cost. With `diminishing` returns, the
-    model is fitted to log(1 + effort), and the budget is shared.
+    Args:
+        data: Counts with covariates.
+        budget: What there is to spend.
+        failures: In place of a budget, the failures that the least budget is expected to find.
+        model: A covariate model, or its name.
+        costs: The price of a unit of each covariate. By default, 1.
+        diminishing: Whether to fit log(1 + effort), so that the budget is shared. Otherwise all of
+            it goes to the best effect for its cost.
+
+    Returns:
+        The `effort` for each covariate, the `budget`, and the `failures` that it should find.
+
+    Example:
+        >>> import srjax
+        >>> hours, counts = [4, 8, 3, 8, 7, 2, 8, 3], [9, 14, 4, 11, 8, 2, 7, 2]
+        >>> data = srjax.FailureCounts(range(1, 9), counts, covariates={"hours": hours})
+        >>> allocate_effort(data, budget=6).effort
+        {'hours': 6.0}
     """
     if (budget is None) == (failures is None):
         raise DataError("Give either a budget, or the number of failures to find.")
@@ -104,7 +123,7 @@ class _NextPeriod:
     """Every link finds more as the summed effect rises, so the best split maximises that."""
 
     def __init__(self, fit: Fit, prices: Floats, diminishing: bool) -> None:
-        assert isinstance(fit.model, CovariateModel)
+        assert isinstance(fit.model, WithCovariates)
         assert isinstance(fit.data, FailureCounts)
         self.fit, self.model, self.data = fit, fit.model, fit.data
         self.prices, self.diminishing = prices, diminishing
@@ -161,18 +180,24 @@ class _NextPeriod:
         """What the data leave open about the choice."""
         names, worth = self.model.covariates, self.effects / self.prices
         if worth.max() <= 0:
-            yield "No covariate has a positive effect, so by this model effort finds nothing more."
+            text = "No covariate has a positive effect, so by this model effort finds nothing more."
+            yield Message("no-effect", text)
             return
         spread = self.fit.covariance[2:, 2:] / np.outer(self.prices, self.prices)
         best = int(np.argmax(worth))
         errors = np.sqrt(np.maximum(spread[best, best] + np.diag(spread) - 2 * spread[best], 0))
         if worth[best] < _CLEARLY * math.sqrt(spread[best, best]):
-            yield f"The effect of {names[best]} is not clearly above 0."
+            text = "The effect of {covariate} is not clearly above 0."
+            yield Message("unclear-effect", text, covariate=names[best])
         close = (worth[best] - worth < _CLEARLY * errors) & (amounts == 0)
         if close.any():
             rivals = " or ".join(np.array(names)[close])
-            yield f"The data do not clearly show that {names[best]} is worth more than {rivals}."
+            text = "The data do not clearly show that {covariate} is worth more than {}."
+            yield Message("unclear-choice", text, rivals, covariate=names[best])
         for name, amount in zip(names, amounts, strict=True):
             steps = np.diff(self.data.covariates[name])
             if amount and steps.size > 3 and steps.min() >= 0:
-                yield f"{name} never falls. If it is a running total, it cannot be chosen freely."
+                text = (
+                    "{covariate} never falls. If it is a running total, it cannot be chosen freely."
+                )
+                yield Message("running-total", text, covariate=name)

@@ -11,6 +11,7 @@ from scipy.special import gammaincinv
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_positive
+from srjax.base.messages import Message, details
 from srjax.base.results import Result, counted, figure, record
 from srjax.checks.trends import laplace_test
 from srjax.data.observations import FailureCounts, History, Observations, require_history
@@ -48,11 +49,23 @@ def demonstration_time(
     level: float = 0.9,
     failures: int = 0,
 ) -> Demonstration:
-    """How long to test to show a target intensity, or a mean time between failures, while allowing
-    r `failures`. It is the chi-square quantile with 2r + 2 degrees, over twice the target.
+    """How long to test to show a target.
 
-    >>> round(demonstration_time(mtbf=100, failures=2).time, 3)
-    532.232
+    With r failures allowed, it is the chi-square quantile with 2r + 2 degrees of freedom, over
+    twice the target intensity.
+
+    Args:
+        target_intensity: The target, in failures per unit of time.
+        mtbf: Or the target as a mean time between failures.
+        level: The confidence.
+        failures: The failures to allow.
+
+    Returns:
+        The test, whose `time` is its length.
+
+    Example:
+        >>> round(demonstration_time(mtbf=100, failures=2).time, 3)
+        532.232
     """
     target = _target(target_intensity, mtbf)
     check_count(failures, "The number of failures allowed", least=0, most=10**12)
@@ -108,11 +121,25 @@ class SequentialTest(Result):
         return len(self._crossings) > 1
 
     def accept_time(self, failures: Any) -> Any:
-        """The time from which so many failures are few enough to accept."""
+        """The time from which so many failures are few enough to accept.
+
+        Args:
+            failures: A count, or an array of them.
+
+        Returns:
+            A time for each.
+        """
         return self._time_at(self.consumer_risk / (1 - self.producer_risk), failures)
 
     def reject_time(self, failures: Any) -> Any:
-        """The time up to which they are so many as to reject. It may be negative."""
+        """The time up to which they are so many as to reject. It may be negative.
+
+        Args:
+            failures: A count, or an array of them.
+
+        Returns:
+            A time for each.
+        """
         return self._time_at((1 - self.consumer_risk) / self.producer_risk, failures)
 
     @property
@@ -121,17 +148,23 @@ class SequentialTest(Result):
         found, clock = [], self.data.clock
         if self.is_reversed:
             other = self._crossings[1]
-            found.append(
-                f"The log goes on, and reaches the line to {other.decision} "
-                f"{clock.when(other.time)}. Judge the present by a log that starts later."
+            text = (
+                "The log goes on, and reaches the line to {decision} {}. Judge the present by a "
+                "log that starts later."
             )
+            found.append(Message("reversed", text, clock.when(other.time), decision=other.decision))
         if (verdict := laplace_test(self.data).verdict) in ("growth", "decay"):
             way = "slow down" if verdict == "growth" else "speed up"
-            found.append(f"The test assumes a level rate, but in this log failures {way}.")
+            text = "The test assumes a level rate, but in this log failures {}."
+            found.append(Message("rate-not-level", text, way, trend=verdict))
         return tuple(found)
 
     def describe(self) -> list[str]:
-        """The decision, and the two rates that it is between."""
+        """The decision, and the two rates that it is between.
+
+        Returns:
+            A text for each.
+        """
         clock, seen = self.data.clock, counted(self.failures, "failure")
         if self.decision == "continue":
             goal = self.accept_time(self.failures)
@@ -152,15 +185,16 @@ class SequentialTest(Result):
         names = ["decision", "time", "date", "failures", "target_intensity", "good_intensity"]
         names += ["discrimination", "producer_risk", "consumer_risk", "warnings"]
         goal = self.accept_time(self.failures) if self.decision == "continue" else None
-        return record(**{name: getattr(self, name) for name in names}, accept_time=goal)
+        found = {name: getattr(self, name) for name in names}
+        return record(**found, accept_time=goal, warning_details=details(self.warnings))
 
     def __str__(self) -> str:
         return "\n".join([*self.describe(), *(f"Caveat: {warning}" for warning in self.warnings)])
 
     def _time_at(self, ratio: float, failures: Any) -> Any:
         """When the likelihood ratio of the target to the good intensity has fallen to a value."""
-        excess = self.target_intensity - self.good_intensity
-        return (failures * math.log(self.discrimination) - math.log(ratio)) / excess
+        difference = self.target_intensity - self.good_intensity
+        return (failures * math.log(self.discrimination) - math.log(ratio)) / difference
 
     @property
     def _first(self) -> _Crossing:
@@ -199,14 +233,23 @@ def sequential_test(
     producer_risk: float = 0.1,
     consumer_risk: float = 0.1,
 ) -> SequentialTest:
-    """Accept, continue or reject, by a log of failures.
+    """Accept, continue or reject, by Wald's sequential probability ratio test.
 
-    The target is the worst that is tolerable, and is accepted with about the `consumer_risk`. A
-    product that is `discrimination` times better is rejected with about the `producer_risk`.
+    Args:
+        data: A log of failures.
+        target_intensity: The worst intensity that is tolerable.
+        mtbf: Or the target as a mean time between failures.
+        discrimination: How many times better than the target a good product is.
+        producer_risk: About the chance that a good product is rejected.
+        consumer_risk: About the chance that a product at the target is accepted.
 
-    >>> from srjax import FailureTimes
-    >>> sequential_test(FailureTimes([150], end=700), mtbf=100).decision
-    'accept'
+    Returns:
+        The test, with its `decision`, and the `time` and `failures` at that point.
+
+    Example:
+        >>> from srjax import FailureTimes
+        >>> sequential_test(FailureTimes([150], end=700), mtbf=100).decision
+        'accept'
     """
     history = require_history(data, "A sequential test")
     if check_positive(discrimination, "discrimination ratio") <= 1:
@@ -226,7 +269,7 @@ def _target(intensity: float | None, mtbf: float | None) -> float:
         return check_positive(intensity, "target intensity")
     if mtbf is not None and intensity is None:
         return 1 / check_positive(mtbf, "mean time between failures")
-    raise DataError("Give one target: an intensity (--target-intensity), or an MTBF (--mtbf).")
+    raise DataError.of("no-target", "Give one target: `target_intensity=` or `mtbf=`.")
 
 
 def _named(intensity: float) -> str:

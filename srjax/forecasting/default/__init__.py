@@ -3,7 +3,3 @@
 `summary` reads a history, `curves` fits the curves to it, `network` turns both into `regimes`,
 `mixture` draws futures from that, and `paths` hands them to the questions.
 """
-
-from srjax.forecasting.default.paths import Paths, default_scenarios
-
-__all__ = ["Paths", "default_scenarios"]

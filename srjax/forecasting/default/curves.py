@@ -15,7 +15,7 @@ from jax import Array
 from jax.scipy.special import logsumexp, xlogy
 
 from srjax.base.arrays import Floats
-from srjax.forecasting.default.summary import Summary
+from srjax.forecasting.default.summary import HistorySummary
 from srjax.models import registry
 from srjax.models.growth import GrowthModel
 
@@ -38,7 +38,7 @@ CURVES = (
     _Curve("nhpp-log-logistic", 0.06, {"scale": (0.5, 1.0), "shape": (1.5, 0.5)}),
     _Curve("inflection-s", 0.07, {"rate": (4.0, 0.75), "inflection": (5.0, 2.0)}),
 )
-TELLING = (0, 1, 4)
+INPUT_CURVES = (0, 1, 4)
 """The curves whose probabilities the network is told: level, exponential and power law."""
 NODES = 96
 _HIGHEST_RISE = 3.5
@@ -48,7 +48,7 @@ _FURTHEST = 5.0
 """Parameters stay within this many prior standard deviations, where the formulas keep digits."""
 
 
-def _sunflower(radius: float) -> tuple[Floats, float]:
+def _fibonacci_disc(radius: float) -> tuple[Floats, float]:
     """Nodes spread evenly over a disc, and the area of each. No two share a coordinate, so they
     also serve a curve that has one parameter."""
     index = np.arange(NODES) + 0.5
@@ -57,7 +57,7 @@ def _sunflower(radius: float) -> tuple[Floats, float]:
     return (distance * [np.cos(turn), np.sin(turn)]).T, np.pi * radius**2 / NODES
 
 
-_DISC, _AREA = _sunflower(4.25)
+_DISC, _AREA = _fibonacci_disc(4.25)
 
 
 class CurvePosterior(NamedTuple):
@@ -66,9 +66,9 @@ class CurvePosterior(NamedTuple):
     points: Array
     log_weights: Array
     """Over all curves and nodes, the weights sum to 1."""
-    misfit: Array
+    deviance: Array
     """The least deviance of any node."""
-    freedom: Array
+    degrees_of_freedom: Array
     """About what that deviance would be, were one of the curves true."""
 
 
@@ -82,7 +82,7 @@ class _Search(NamedTuple):
     rounds: Array
 
 
-def fit_curves(summary: Summary) -> CurvePosterior:
+def fit_curves(summary: HistorySummary) -> CurvePosterior:
     """The joint posterior of the curve and its shape, for one history."""
     size, edges, counts = len(CURVES), summary.edges, summary.counts
 
@@ -112,19 +112,21 @@ def fit_curves(summary: Summary) -> CurvePosterior:
     )
     found = jax.lax.while_loop(lambda s: ~s.settled & (s.rounds < _MOST_ROUNDS), refine, start)
     log_weights = found.log_terms + np.log([curve.share for curve in CURVES])[:, None]
-    perfect = xlogy(counts, counts / jnp.maximum(counts.sum(), 1)).sum()
-    misfit = 2 * (perfect - found.log_likelihood.max())
-    freedom = jnp.maximum((jnp.diff(edges) > 0).sum() - 1.5, 1)
-    return CurvePosterior(found.points, log_weights - logsumexp(log_weights), misfit, freedom)
+    saturated = xlogy(counts, counts / jnp.maximum(counts.sum(), 1)).sum()
+    deviance = 2 * (saturated - found.log_likelihood.max())
+    degrees_of_freedom = jnp.maximum((jnp.diff(edges) > 0).sum() - 1.5, 1)
+    return CurvePosterior(
+        found.points, log_weights - logsumexp(log_weights), deviance, degrees_of_freedom
+    )
 
 
-def total_shape(summary: Summary) -> float:
+def total_shape(summary: HistorySummary) -> float:
     """The failures expected within the history are gamma with this shape: Jeffreys's posterior."""
     shape: float = summary.counts.sum() + 0.5
     return shape
 
 
-def curve_levels(summary: Summary, posterior: CurvePosterior, ahead: Floats) -> Array:
+def curve_levels(summary: HistorySummary, posterior: CurvePosterior, ahead: Floats) -> Array:
     """The log intensity over the recent rate, some spans ahead, with the total at its mean.
 
     It is indexed [node, time], with the nodes of all curves laid end to end. `ahead` starts at 0.

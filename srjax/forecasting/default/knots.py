@@ -13,9 +13,9 @@ LEARNED = read_only(0.02 * (1.25 ** np.arange(33) - 1))
 """The knots as far as real histories go, which is 25 spans. Near ones are closest."""
 KNOTS = read_only(np.append(LEARNED, LEARNED[-1] * 3.0 ** np.arange(1, 5)))
 """After the last knot, a falling path goes on falling, and any other is level."""
-NEAR = (12, 15)
-"""The numbers of knots that most forecasts need: to over 0.2 and 0.4 spans ahead. The functions
-below also take paths that stop there, for times before their last knot."""
+NEAR = 15
+"""The number of knots that most forecasts need: to over 0.4 spans ahead. The functions below also
+take paths that stop there, for times before their last knot."""
 
 
 def log_intensity(levels: Array, ahead: Array) -> Array:

@@ -15,7 +15,7 @@ from srjax.forecasting.default.curves import CurvePosterior, curve_levels, fit_c
 from srjax.forecasting.default.knots import KNOTS, LEARNED
 from srjax.forecasting.default.network import Network, apply_network, network_inputs
 from srjax.forecasting.default.regimes import Noise, Regime, draw_noise, regime_path
-from srjax.forecasting.default.summary import Summary
+from srjax.forecasting.default.summary import HistorySummary
 
 PATHS = 4096
 _NEVER_TURNS = 0.5
@@ -32,23 +32,23 @@ class Mixture(NamedTuple):
     curves: CurvePosterior
 
 
-class _Luck(NamedTuple):
-    """Random numbers that all histories share, with one entry for each path."""
+class _CommonRandomNumbers(NamedTuple):
+    """All histories share them. There is one entry for each path."""
 
-    part: Floats
+    component: Floats
     turns: Floats
     noise: Noise
 
 
-def _is_batch(_: Network, summaries: Summary) -> bool:
+def _is_batch(_: Network, summaries: HistorySummary) -> bool:
     return len(summaries.features) > 1
 
 
 @program(is_brief=always, is_hot=_is_batch)
-def find_mixtures(networks: Network, summaries: Summary) -> Mixture:
+def find_mixtures(networks: Network, summaries: HistorySummary) -> Mixture:
     """The mixture of each of a batch of histories."""
 
-    def one_history(summary: Summary, posterior: CurvePosterior) -> Mixture:
+    def one_history(summary: HistorySummary, posterior: CurvePosterior) -> Mixture:
         inputs = network_inputs(summary, posterior)
         log_shares, regimes = jax.vmap(apply_network, (0, None))(networks, inputs)
         log_shares = rules.trusting_close_curves(log_shares, summary, posterior)
@@ -61,22 +61,28 @@ def find_mixtures(networks: Network, summaries: Summary) -> Mixture:
     return jax.vmap(one_history)(summaries, jax.lax.map(fit_curves, summaries))
 
 
-def draw_paths(summary: Summary, mixture: Mixture, seed: int, knots: int) -> tuple[Floats, Floats]:
+def draw_paths(
+    summary: HistorySummary, mixture: Mixture, seed: int, knots: int
+) -> tuple[Floats, Floats]:
     """The log failures per span at the first knots, indexed [knot, path], and each path's
-    clustering. Drawing more knots leaves the first ones as they were."""
+    overdispersion. Drawing more knots leaves the first ones as they were."""
     holding, log_totals = rules.holding_knot(summary), _log_totals(seed, total_shape(summary))
     wanted = np.append(np.arange(knots), holding)
-    drawn, clustering, falling = _draw(summary, mixture, _luck(seed), log_totals, wanted)
+    drawn, overdispersion, falling = _draw(
+        summary, mixture, _common_random_numbers(seed), log_totals, wanted
+    )
     levels = rules.without_unseen_fall(drawn[:-1], drawn[-1], holding, falling)
-    return levels + (summary.log_recent_rate - rules.rebound(levels, summary))[:, None], clustering
+    return levels + (summary.log_recent_rate - rules.rebound(levels, summary))[
+        :, None
+    ], overdispersion
 
 
 @functools.lru_cache(maxsize=2)
-def _luck(seed: int) -> _Luck:
+def _common_random_numbers(seed: int) -> _CommonRandomNumbers:
     rng = np.random.default_rng(seed)
-    luck = _Luck(rng.random(PATHS), rng.random(PATHS), draw_noise(PATHS, rng))
+    common = _CommonRandomNumbers(rng.random(PATHS), rng.random(PATHS), draw_noise(PATHS, rng))
     with own_settings():
-        on_device: _Luck = jax.device_put(luck)
+        on_device: _CommonRandomNumbers = jax.device_put(common)
     return on_device
 
 
@@ -95,23 +101,27 @@ def held_at_peak(courses: Array, knots: Array) -> Array:
 
 @program(is_brief=always)
 def _draw(
-    summary: Summary, mixture: Mixture, luck: _Luck, log_totals: Array, knots: Array
+    summary: HistorySummary,
+    mixture: Mixture,
+    common: _CommonRandomNumbers,
+    log_totals: Array,
+    knots: Array,
 ) -> tuple[Array, Array, Array]:
-    """Levels over the recent rate, the clustering, and the curves' probability of a fall."""
+    """Levels over the recent rate, the overdispersion, and the curves' probability of a fall."""
     of_regimes, of_nodes = mixture.shares[:-1], jnp.exp(mixture.curves.log_weights).ravel()
     bounds = jnp.cumsum(jnp.append(of_regimes, mixture.shares[-1] * of_nodes))
-    part = jnp.searchsorted(bounds, luck.part * bounds[-1])
-    is_curve = part >= of_regimes.size
+    component = jnp.searchsorted(bounds, common.component * bounds[-1])
+    is_curve = component >= of_regimes.size
 
-    regime = jax.tree.map(lambda field: field[jnp.where(is_curve, 0, part)], mixture.regimes)
+    regime = jax.tree.map(lambda field: field[jnp.where(is_curve, 0, component)], mixture.regimes)
     learned = jnp.minimum(knots, LEARNED.size - 1)
-    rough = jax.vmap(regime_path, (0, 0, None), 1)(regime, luck.noise, learned)
+    rough = jax.vmap(regime_path, (0, 0, None), 1)(regime, common.noise, learned)
 
     nodes = curve_levels(summary, mixture.curves, KNOTS).T
-    node = jnp.where(is_curve, part - of_regimes.size, 0)
-    stays = (nodes[1] > nodes[0])[node] & (luck.turns < _NEVER_TURNS)
+    node = jnp.where(is_curve, component - of_regimes.size, 0)
+    stays = (nodes[1] > nodes[0])[node] & (common.turns < _NEVER_TURNS)
     courses = jnp.hstack([nodes[knots], held_at_peak(nodes, knots)])
     smooth = courses[:, node + stays * of_nodes.size] + log_totals
 
     levels = jnp.where(is_curve, smooth, rough)
-    return levels, jnp.where(is_curve, 0.0, regime.clustering), of_nodes @ (nodes[1] < nodes[0])
+    return levels, jnp.where(is_curve, 0.0, regime.overdispersion), of_nodes @ (nodes[1] < nodes[0])

@@ -16,7 +16,7 @@ from jax import Array
 from srjax.forecasting.default import curves
 from srjax.forecasting.default.knots import LEARNED
 from srjax.forecasting.default.regimes import STAGES, TURNS, Regime
-from srjax.forecasting.default.summary import Summary
+from srjax.forecasting.default.summary import HistorySummary
 
 WEIGHTS_FILE = "weights.npz"
 _STAGE_SIZES = np.sqrt(np.diff(np.log1p(3 * LEARNED[TURNS])))
@@ -60,23 +60,25 @@ class Inputs(NamedTuple):
     """The curves' mean level at each turn. A regime may follow it in part."""
 
 
-def network_inputs(summary: Summary, posterior: curves.CurvePosterior) -> Inputs:
+def network_inputs(summary: HistorySummary, posterior: curves.CurvePosterior) -> Inputs:
     """The history's features, followed by what the curves make of it."""
     weights = jnp.exp(posterior.log_weights)
     levels = curves.curve_levels(summary, posterior, LEARNED[TURNS])
     levels = jnp.logaddexp(levels, _NEGLIGIBLE_LEVEL)
     course = weights.ravel() @ levels
     spread = jnp.sqrt(weights.ravel() @ (levels - course) ** 2)
-    freedom = posterior.freedom
-    misfit = (posterior.misfit + 1) / freedom
+    df = posterior.degrees_of_freedom
+    dispersion = (posterior.deviance + 1) / df
     # How far the best curve is from the counts, beside their size.
-    log_error = jnp.log((posterior.misfit + freedom) / (summary.counts.sum() + 1))
+    log_error = jnp.log((posterior.deviance + df) / (summary.counts.sum() + 1))
     features = [
         jnp.asarray(summary.features),
         jnp.arcsinh(course[np.array([0, 3, 5, 7])]),
         jnp.log(spread[np.array([0, 5])] + 0.01),
-        jnp.sqrt(weights.sum(axis=1)[np.array(curves.TELLING)]),
-        jnp.array([jnp.arcsinh(jnp.log(misfit)), jnp.tanh((misfit - 1) * jnp.sqrt(freedom / 18))]),
+        jnp.sqrt(weights.sum(axis=1)[np.array(curves.INPUT_CURVES)]),
+        jnp.array(
+            [jnp.arcsinh(jnp.log(dispersion)), jnp.tanh((dispersion - 1) * jnp.sqrt(df / 18))]
+        ),
         jnp.maximum(log_error, np.array([_LEAST_LOG_ERROR])),
         jnp.tanh(log_error / 2 + np.array([1.5, 2.5])),
     ]
@@ -87,7 +89,7 @@ def apply_network(network: Network, inputs: Inputs) -> tuple[Array, Regime]:
     """The log probabilities of the regimes and, last, of the curves; and the regimes."""
     hidden = jax.nn.silu(network.first((inputs.features - network.centre) / network.spread))
     hidden += jax.nn.silu(network.second(hidden))
-    level, level_sd, swing_sd, clustering, following = network.scalars(hidden).reshape(5, -1)
+    level, level_sd, ar1_sd, overdispersion, following = network.scalars(hidden).reshape(5, -1)
     steps, drift_sds, walk_sds = network.stages(hidden).reshape(3, -1, STAGES)
     followed = jax.nn.sigmoid(following - 1)[:, None] * inputs.curve_course
     sizes = _STAGE_SIZES.astype(steps.dtype)
@@ -98,8 +100,8 @@ def apply_network(network: Network, inputs: Inputs) -> tuple[Array, Regime]:
         level_sd=jax.nn.softplus(level_sd - 1),
         drift_sds=sizes * jax.nn.softplus(drift_sds - 1),
         walk_sds=sizes * jax.nn.softplus(walk_sds - 1),
-        swing_sd=jax.nn.softplus(swing_sd - 1.5),
-        clustering=jnp.exp(8 * jnp.tanh((clustering - 1) / 8)),
+        ar1_sd=jax.nn.softplus(ar1_sd - 1.5),
+        overdispersion=jnp.exp(8 * jnp.tanh((overdispersion - 1) / 8)),
     )
     return jax.nn.log_softmax(network.gate(hidden)), regimes
 

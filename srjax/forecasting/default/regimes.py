@@ -1,7 +1,7 @@
 """The part of the forecaster for histories that change pace and come in bursts.
 
 A regime is a Gaussian state-space model of the log intensity: a mean course, an unknown present
-level, an unknown drift, a random walk, and swings that die down. Failures come in clusters.
+level, an unknown drift, a random walk, and AR(1) noise. Counts are overdispersed.
 """
 
 from typing import NamedTuple
@@ -19,8 +19,8 @@ TURNS = np.array([0, 4, 8, 11, 14, 17, 20, 23, 26, 29, 32])
 STAGES = TURNS.size - 1
 _RAMPS = np.array([np.interp(LEARNED, LEARNED[TURNS[i : i + 2]], [0, 1]) for i in range(STAGES)])
 """How much of each stage has passed at each knot."""
-_SWING_MEMORY = 0.75
-"""The correlation of a swing from one knot to the next. Far ahead, only slow swings matter."""
+_AR1_CORRELATION = 0.75
+"""Of the noise from one knot to the next. Knots widen, so far ahead only slow changes count."""
 _CEILING = 4.5
 """No path rises far above 90 times the recent rate, or a few would decide every mean."""
 
@@ -36,8 +36,8 @@ class Regime(NamedTuple):
     """Errors of the steps that all go the same way."""
     walk_sds: Array
     """Errors of the steps that are independent."""
-    swing_sd: Array
-    clustering: Array
+    ar1_sd: Array
+    overdispersion: Array
     """A count's variance over its mean, less 1, given the intensity."""
 
 
@@ -47,21 +47,21 @@ class Noise(NamedTuple):
     level: Floats
     drift: Floats
     walk: Floats
-    swings: Floats
+    ar1: Floats
 
 
 def draw_noise(paths: int, rng: np.random.Generator) -> Noise:
     """All the randomness of some paths. It does not depend on the regime."""
     lags = np.abs(np.subtract.outer(np.arange(LEARNED.size), np.arange(LEARNED.size)))
-    swings = rng.standard_normal((paths, LEARNED.size)) @ np.linalg.cholesky(_SWING_MEMORY**lags).T
+    ar1 = rng.standard_normal((paths, LEARNED.size)) @ np.linalg.cholesky(_AR1_CORRELATION**lags).T
     level, drift = rng.standard_normal((2, paths))
-    return Noise(level, drift, rng.standard_normal((paths, STAGES)), swings)
+    return Noise(level, drift, rng.standard_normal((paths, STAGES)), ar1)
 
 
 def regime_path(regime: Regime, noise: Noise, knots: Array | slice = slice(None)) -> Array:
     """One path's levels at the learned knots, or at some of them."""
     steps = regime.steps + regime.drift_sds * noise.drift + regime.walk_sds * noise.walk
     now = regime.level + regime.level_sd * noise.level
-    ramps, swings = jnp.asarray(_RAMPS, steps.dtype)[:, knots], jnp.asarray(noise.swings)[knots]
-    levels = now + steps @ ramps + regime.swing_sd * swings
+    ramps, ar1 = jnp.asarray(_RAMPS, steps.dtype)[:, knots], jnp.asarray(noise.ar1)[knots]
+    levels = now + steps @ ramps + regime.ar1_sd * ar1
     return levels - jax.nn.softplus(2 * (levels - _CEILING)) / 2

@@ -8,7 +8,7 @@ from jax import Array
 from srjax.base.arrays import Floats
 from srjax.forecasting.default.curves import CurvePosterior
 from srjax.forecasting.default.knots import KNOTS, LEARNED
-from srjax.forecasting.default.summary import Summary
+from srjax.forecasting.default.summary import HistorySummary
 
 _MANY_FAILURES = 5000
 _FALL_IS_SEEN = 0.95
@@ -18,17 +18,19 @@ _DRY, _NOT_DRY = 1 / 6, 1 / 3
 """The rate in the last third of a history, over that in the whole of it."""
 
 
-def trusting_close_curves(log_shares: Array, summary: Summary, curves: CurvePosterior) -> Array:
+def trusting_close_curves(
+    log_shares: Array, summary: HistorySummary, curves: CurvePosterior
+) -> Array:
     """Where a curve follows thousands of failures to within Poisson noise, it takes over.
 
     No real history does, so the networks never become sure of it. The last share is the curves'.
     """
-    is_close = (curves.misfit < 2.5 * curves.freedom) & (curves.freedom > 5)
+    is_close = (curves.deviance < 2.5 * curves.degrees_of_freedom) & (curves.degrees_of_freedom > 5)
     evidence = 2 * jnp.log(jnp.maximum(summary.counts.sum() / _MANY_FAILURES, 1))
     return jax.nn.log_softmax(log_shares.at[..., -1].add(is_close * evidence))
 
 
-def holding_knot(summary: Summary) -> int:
+def holding_knot(summary: HistorySummary) -> int:
     """The knot at which `without_unseen_fall` looks at the paths."""
     earlier = np.searchsorted(KNOTS, _HOLDING_LENGTHS * summary.full_length - 1e-9)
     return min(int(earlier), LEARNED.size - 1)
@@ -49,7 +51,7 @@ def without_unseen_fall(levels: Floats, held: Floats, knot: int, fall_probabilit
     return np.asarray(levels + shape[:, None] * (lifts * holds))
 
 
-def rebound(levels: Floats, summary: Summary) -> Floats:
+def rebound(levels: Floats, summary: HistorySummary) -> Floats:
     """Once a history has run dry, growing doubt is no reason to expect its failures back.
 
     This is how far to lower all paths at each knot, for the intensity's 90% limit never to rise.

@@ -6,7 +6,7 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.data.observations import History, failures_by
-from srjax.forecasting.default import clock
+from srjax.forecasting import spans
 from srjax.forecasting.default.bins import bin_history
 
 BINS = 20
@@ -25,7 +25,7 @@ _MANY = 12.0
 """The log of the most failures that were learned from. More than that look the same."""
 
 
-class Summary(NamedTuple):
+class HistorySummary(NamedTuple):
     """What the forecaster sees of a history. With a first axis, of several."""
 
     features: Floats
@@ -40,17 +40,17 @@ class Summary(NamedTuple):
     """The same with all but the plainest strays, since others may be a rising rate's slow start."""
 
 
-def summarize(history: History) -> tuple[Summary, float]:
+def summarize(history: History) -> tuple[HistorySummary, float]:
     """The summary, and the span that is its unit of time."""
-    full = clock.without_strays(history, _PLAIN_STRAY_GAP).end
-    history = clock.without_strays(history)
-    span, failures = clock.span(history), history.failures
-    length, period = history.end / span, clock.last_period(history) / span
+    full = spans.without_strays(history, _PLAIN_STRAY_GAP).end
+    history = spans.without_strays(history)
+    span, failures = spans.span(history), history.failures
+    length, period = history.end / span, spans.last_period(history) / span
 
     def ages(ranks: Floats) -> Floats:
         if not failures:
             return np.full(ranks.shape, length)
-        times = clock.time_of_failure(history, np.maximum(ranks, 0))
+        times = spans.time_of_failure(history, np.maximum(ranks, 0))
         return np.where(ranks < 0, length, (history.end - times) / span)
 
     def within(age: Floats) -> Floats:
@@ -78,7 +78,7 @@ def summarize(history: History) -> tuple[Summary, float]:
     spare = np.zeros(BINS - counts.size)
     edges, counts = np.concatenate([edges, spare + 1]), np.concatenate([counts, spare])
     lengths = np.array(length), np.array(full / span)
-    return Summary(np.concatenate(features), edges, counts, log_rate, *lengths), span
+    return HistorySummary(np.concatenate(features), edges, counts, log_rate, *lengths), span
 
 
 def _against(counts: Floats, expected: Floats) -> Floats:
@@ -86,17 +86,17 @@ def _against(counts: Floats, expected: Floats) -> Floats:
     return np.arcsinh(np.log((counts + 0.5) / (expected + 0.5)))
 
 
-def _roughness(history: History, reach: float, bins: int) -> list[float]:
+def _roughness(history: History, reach: float, bins: int) -> Floats:
     """How much neighbouring bins differ, beside Poisson noise and beside their size; the peak."""
     edges, counts = bin_history(history, bins, since=history.end - reach)
     widths = np.diff(edges)
     pairs, share = counts[1:] + counts[:-1], widths[1:] / (widths[1:] + widths[:-1])
-    excess = (counts[1:] - share * pairs) ** 2 / (share * (1 - share))
-    noise = np.log((excess.sum() + 2) / (pairs.sum() + 2))
-    size = (np.sqrt(excess).sum() + 1) / (pairs.sum() + 1)
+    squared_residuals = (counts[1:] - share * pairs) ** 2 / (share * (1 - share))
+    noise = np.log((squared_residuals.sum() + 2) / (pairs.sum() + 2))
+    size = (np.sqrt(squared_residuals).sum() + 1) / (pairs.sum() + 1)
     rates = (counts + 0.5 * widths) / widths
     # The peak's place is a weighted mean, which unlike the highest bin's does not jump.
     weights = (rates / rates.max()) ** 4 * widths
     place = weights @ (edges[:-1] + widths / 2) / weights.sum()
     peak = np.log(rates.max() / (counts.sum() + 0.5))
-    return [np.arcsinh(noise), np.log(size + 0.01), np.arcsinh(peak), place]
+    return np.array([np.arcsinh(noise), np.log(size + 0.01), np.arcsinh(peak), place])

@@ -17,26 +17,25 @@ from srjax.data.observations import FailureTimes
 from srjax.forecasting.criteria import ROUNDING, Criterion
 from srjax.forecasting.from_models.curves import CurveScenarios
 from srjax.forecasting.scenarios import KNOWN_COUNTS
-from srjax.models.conditional.gaps import GapModel
 from srjax.models.curves import elementwise
-from srjax.models.protocol import Params
+from srjax.models.protocol import Params, WithGaps
 
 _REACH = 9
 """Futures are followed for this many lengths of the history, were the rate to stay level."""
 _MOST_FAILURES, _MOST_TIMES = 16_384, 2**23
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class GapScenarios(CurveScenarios):
     """A future that has used up its failures by some time counts as having no end of them."""
 
-    model: GapModel
+    model: WithGaps
     history: FailureTimes
     times: Floats
     """The next failures, indexed [scenario, failure]. Those that never come are inf."""
 
     @property
-    def clustering(self) -> Floats:
+    def overdispersion(self) -> Floats:
         return np.full(self.weights.size, KNOWN_COUNTS)
 
     def log_expected(self, start: float, until: Floats) -> Floats:
@@ -56,8 +55,8 @@ class GapScenarios(CurveScenarios):
         logs = elementwise(_log_hazard, (self.model,), number, waited, *values)
         return np.where(counts == self.times.shape[1], math.inf, logs)
 
-    def criterion_waits(self, criterion: Criterion) -> Floats:
-        """The wait in each future, as one row. The count falls only when a failure leaves."""
+    def exact_waits(self, criterion: Criterion) -> Floats:
+        """The count in the window falls only when a failure leaves it."""
         at_most, window = criterion
         seen, end = self.history.times, self.history.end
         inside = seen[seen > end - window * (1 - ROUNDING)][-at_most - 1 :]
@@ -82,7 +81,7 @@ class GapScenarios(CurveScenarios):
         return counts
 
 
-def draw_futures(model: GapModel, history: FailureTimes, draws: Params, seed: int) -> GapScenarios:
+def draw_futures(model: WithGaps, history: FailureTimes, draws: Params, seed: int) -> GapScenarios:
     """A future for each draw of the parameters, or for as many as there is room for."""
     wanted = 1.3 * _REACH * history.failures
     failures = min(padded_size(int(wanted)), _MOST_FAILURES)
@@ -97,9 +96,7 @@ def draw_futures(model: GapModel, history: FailureTimes, draws: Params, seed: in
         model=model,
         params=params,
         weights=np.full(count, 1 / count),
-        factor_shape=math.inf,
-        horizon=history.end * (1 + _REACH * min(failures / max(wanted, 1), 1)),
-        strata=None,
+        limit=history.end * (1 + _REACH * min(failures / max(wanted, 1), 1)),
         history=history,
         times=last + since_last,
     )
@@ -107,7 +104,7 @@ def draw_futures(model: GapModel, history: FailureTimes, draws: Params, seed: in
 
 @program(statics=2)
 def _draw(
-    model: GapModel, count: int, params: Params, failures: Array, waited: Array, seed: Array
+    model: WithGaps, count: int, params: Params, failures: Array, waited: Array, seed: Array
 ) -> Array:
     keys = jax.random.split(jax.random.key(seed), len(params[model.names[0]]))
     return jax.vmap(lambda key, one: model.draw_times(key, one, failures, waited, count))(
@@ -116,5 +113,5 @@ def _draw(
 
 
 @program(statics=1)
-def _log_hazard(model: GapModel, inputs: Array) -> Array:
+def _log_hazard(model: WithGaps, inputs: Array) -> Array:
     return model.log_hazard(inputs[0], inputs[1], dict(zip(model.names, inputs[2:], strict=True)))

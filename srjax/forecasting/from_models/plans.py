@@ -3,32 +3,35 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from srjax.base.arrays import Floats, log_or_minus_inf
 from srjax.base.errors import DataError, check_count
+from srjax.base.messages import Fact, Message
 from srjax.base.results import Named, figure
 from srjax.checks.covariates import about_dispersion
 from srjax.data.observations import FailureCounts
 from srjax.data.plans import read_plan
+from srjax.forecasting.doubts import about_size
 from srjax.forecasting.from_models.curves import CurveScenarios, from_posterior
 from srjax.inference.bayes.posterior import Posterior
-from srjax.models.conditional.covariates import CovariateModel
+from srjax.models.protocol import WithCovariates
 
 _MOST_PERIODS = 1000
 _REACH_WITHOUT_COVARIATES = 9
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class PlanScenarios(CurveScenarios):
-    """The `horizon` is the plan's end. Nothing is found after it, though faults may be left."""
+    """The `limit` is the plan's end. Nothing is found after it, though faults may be left."""
 
     edges: Floats
     means: Floats
     """Indexed [planned period, scenario]."""
     left: Floats
+    is_planned: bool
 
     def log_expected(self, start: float, until: Floats) -> Floats:
         # Period by period, since a difference of running sums would lose a late period's digits.
@@ -41,11 +44,9 @@ class PlanScenarios(CurveScenarios):
         return log_or_minus_inf(self.means[period] / np.diff(self.edges)[period, None])
 
 
-def under_plan(posterior: Posterior, plan: Any) -> tuple[PlanScenarios, list[str]]:
-    """The scenarios, and the doubts about them. Planned periods are as long as the last one."""
-    model, data = posterior.model, posterior.data
-    assert isinstance(model, CovariateModel)
-    assert isinstance(data, FailureCounts)
+def under_plan(model: WithCovariates, posterior: Posterior, plan: Any) -> PlanScenarios:
+    """The scenarios. Planned periods are as long as the last one."""
+    data = cast(FailureCounts, posterior.data)
     planned = _planned(model, plan)
     periods = min(_REACH_WITHOUT_COVARIATES * data.ends.size, _MOST_PERIODS)
     periods = len(planned[model.covariates[0]]) if planned else periods
@@ -59,34 +60,43 @@ def under_plan(posterior: Posterior, plan: Any) -> tuple[PlanScenarios, list[str
     curves = from_posterior(posterior)
     log_means, log_left = model.expected(whole, curves.params)
     past, future = np.split(np.exp(log_means), [data.ends.size])
-    fields: dict[str, Any] = vars(curves) | {"horizon": float(edges[-1])}
-    scenarios = PlanScenarios(**fields, edges=edges, means=future, left=np.exp(log_left))
-    doubts = [*model.doubts(data, {}), *beyond_observed(data, planned, "The plan")]
+    # The trend of the bare counts says little once effort is known.
+    doubts = [
+        *(about_size(data) if model.covariates else curves.warnings),
+        *model.diagnose(data, {}),
+    ]
+    doubts += beyond_observed(data, planned, "The plan")
     doubts += about_dispersion(data, past @ curves.weights, len(posterior.draws))
-    return scenarios, doubts
+    fields: dict[str, Any] = vars(curves) | {"limit": float(edges[-1]), "warnings": tuple(doubts)}
+    return PlanScenarios(
+        **fields, edges=edges, means=future, left=np.exp(log_left), is_planned=bool(data.covariates)
+    )
 
 
-def beyond_observed(data: FailureCounts, effort: Named[Floats], subject: str) -> Iterator[str]:
+def beyond_observed(data: FailureCounts, effort: Named[Floats], subject: str) -> Iterator[Message]:
     """A warning for each covariate that goes where it has never been."""
     for name, values in effort.items():
         least, most = data.covariates[name].min(), data.covariates[name].max()
         if values.max() > most or values.min() < least:
             furthest = values.max() if values.max() > most else values.min()
-            yield (
-                f"{subject} takes {name} to {figure(furthest)}, beyond what was ever observed "
-                f"({figure(least)} to {figure(most)}). There it rests on the model's form."
+            yield Message(
+                "effort-beyond-observed",
+                "{} takes {covariate} to {value}, beyond what was ever observed ({} to {}). There "
+                "it rests on the model's form.",
+                *(subject, figure(least), figure(most)),
+                covariate=name,
+                value=Fact(figure(furthest)).meaning(furthest),
             )
 
 
-def _planned(model: CovariateModel, plan: Any) -> Named[Floats]:
+def _planned(model: WithCovariates, plan: Any) -> Named[Floats]:
     if model.covariates and plan is None:
-        example = ", ".join(f'"{name}": [...]' for name in model.covariates)
-        raise DataError(
-            f"A forecast by {model.name} needs a plan: the covariates of each period to come. Give "
-            f"plan={{{example}}}, or a file with those columns (--plan FILE)."
+        text = (
+            "A forecast by {model} needs a plan: the covariates of each period to come. Give "
+            "`plan=` a table with the columns {}."
         )
+        raise DataError.of("no-plan", text, ", ".join(model.covariates), model=model.name)
     if plan is not None and not model.covariates:
-        raise DataError(
-            "There is a plan, but the data have no covariates. Name them (--covariate)."
-        )
+        text = "There is a plan, but the data have no covariates. Name them with `covariates=`."
+        raise DataError.of("no-covariates", text)
     return Named() if plan is None else read_plan(plan, model.covariates)

@@ -11,7 +11,9 @@ from srjax.base.arrays import Floats
 from srjax.base.results import figure
 from srjax.data.clock import Clock
 from srjax.data.observations import FailureTimes, History
-from srjax.forecasting.outlook import Outlook
+from srjax.forecasting.questions.exit_criterion import ExitCriterion
+from srjax.forecasting.questions.outlook import Outlook
+from srjax.forecasting.questions.target import Target
 from srjax.reporting import series
 
 WIDTH, HEIGHT = 400, 210
@@ -91,13 +93,13 @@ def sparkline(history: History, span: float) -> str:
     )
 
 
-def total_chart(outlook: Outlook, noun: str, looks_ahead: bool) -> Chart:
+def total_chart(outlook: Outlook, looks_ahead: bool) -> Chart:
     """The running total, and the range of what is to come."""
     history = outlook.forecast.data
     times, totals = series.running_total(history, most=120)
     if isinstance(history, FailureTimes):
         times, totals = np.repeat(times, 2)[1:], np.repeat(totals, 2)[:-1]
-    chart = Chart(f"{noun.capitalize()}s so far", history.clock, 0, history.end, 1)
+    chart = Chart(f"{outlook.noun.capitalize()}s so far", history.clock, 0, history.end, 1)
     chart.top = 1.05 * max(history.failures, 4)
     if looks_ahead:
         ahead, fan = _fan(outlook, "failures")
@@ -107,14 +109,14 @@ def total_chart(outlook: Outlook, noun: str, looks_ahead: bool) -> Chart:
     return chart
 
 
-def rate_chart(outlook: Outlook, noun: str, unit: str, length: float) -> Chart:
+def rate_chart(outlook: Outlook) -> Chart:
     """The rate lately, and its forecast."""
-    history = outlook.forecast.data
+    history, (length, unit) = outlook.forecast.data, outlook.per
     ahead, fan = _fan(outlook, "intensity")
     edges = _even_bins(history, min(4 * (ahead[-1] - ahead[0]), history.end), 13)
     rates = length * series.rates_between(history, edges)
-    target = length * (outlook.questions.target_intensity or 0)
-    caption = f"{noun.capitalize()}s per {unit}, and the forecast"
+    target = length * next((goal.intensity for goal in outlook.questions.of_kind(Target)), 0)
+    caption = f"{outlook.noun.capitalize()}s per {unit}, and the forecast"
     caption += " against the target" if target else ""
     chart = Chart(caption, history.clock, edges[0], history.end, 1.05 * max(rates.max(), target))
     _add_fan(chart, ahead, length * fan)
@@ -124,15 +126,13 @@ def rate_chart(outlook: Outlook, noun: str, unit: str, length: float) -> Chart:
     return chart
 
 
-def chance_chart(outlook: Outlook) -> Chart:
+def chance_chart(outlook: Outlook, criterion: ExitCriterion) -> Chart:
     """The chance that the criterion is met by each date."""
-    assert outlook.criterion is not None
-    forecast = outlook.forecast
     times, chances, _ = series.chance_curve(
-        forecast, *outlook.criterion, outlook.questions.level, 60
+        outlook.forecast, criterion.at_most, criterion.window, outlook.level, 60
     )
-    caption = f"The chance of {outlook.criterion.describe(forecast.data.clock)} by then"
-    chart = Chart(caption, forecast.data.clock, times[0], times[-1], 1, is_share=True)
+    caption = f"The chance of {criterion.describe(outlook)} by then"
+    chart = Chart(caption, outlook.clock, times[0], times[-1], 1, is_share=True)
     chart.band(times, np.zeros(times.size), chances)
     chart.line("median", times, chances)
     return chart
@@ -146,8 +146,8 @@ def _even_bins(history: History, span: float, bins: int) -> Floats:
 
 
 def _fan(outlook: Outlook, quantity: str) -> tuple[Floats, Floats]:
-    level, end = outlook.questions.level, outlook.forecast.data.end
-    asked = outlook.failures.until if outlook.questions.until is not None else end
+    level, end = outlook.level, outlook.forecast.data.end
+    asked = outlook.until if outlook.has_until else end
     usual = outlook.periods.get("quarter", outlook.failures).until
     times = np.linspace(end, max(asked, usual, 1.01 * end), _STEPS)
     points = (1 - level) / 2, 0.5, (1 + level) / 2

@@ -2,46 +2,32 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from srjax.base.results import counted, figure, one_line, text_table
+from srjax.base.results import counted, figure, level_text, one_line, text_table
 from srjax.data.groups import NO_VALUE
+from srjax.data.observations import FailureCounts
 from srjax.data.readers.cells.ordering import are_priorities, are_versions
-from srjax.forecasting.answers import Answer
 from srjax.forecasting.doubts import FEWEST_FAILURES, FEWEST_PERIODS
 from srjax.forecasting.forecasts import FailureCount
-from srjax.forecasting.groups import (
+from srjax.forecasting.questions.context import WEEKLY
+from srjax.forecasting.questions.groups import (
     STATUSES,
-    Status,
-    is_small,
+    GroupStatus,
     last_failure,
     meets_goals,
     silence,
     status,
 )
-from srjax.forecasting.outlook import Outlook
-from srjax.reporting.pages import Block, Section, Table, Text
-from srjax.reporting.text import end_of_wait, level_text, printable
+from srjax.forecasting.questions.outlook import Outlook
+from srjax.forecasting.questions.question import Cell
+from srjax.reporting.pages import Element, Section, Table, Text
+from srjax.reporting.text import printable
 
 TOO_SMALL = "too few to forecast"
 _DIRECTIONS = {"rising": "↑ rising", "unclear": "→ no clear change", "falling": "↓ falling"}
-_DOUBTFUL = "*"
-_WEEK = 7.0
 _MOST_NAMED = 5
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A figure and its range."""
-
-    value: str
-    range: str = ""
-    look: str = ""
-    """Its class on the page."""
-
-    def __str__(self) -> str:
-        return f"{self.value} ({self.range})" if self.range else self.value
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +36,7 @@ class Row:
 
     name: str
     outlook: Outlook
-    status: Status
+    status: GroupStatus
     cells: list[Cell]
 
 
@@ -58,16 +44,15 @@ class Overview:
     """The groups in the order in which a meeting should take them."""
 
     def __init__(self, outlooks: Mapping[str, Outlook], column: str) -> None:
-        self.outlooks, self.column = outlooks, column or "Group"
-        self._first = next(iter(outlooks.values()))
-        self._asked, self._clock = self._first.questions, self._first.forecast.data.clock
-        self.rate_length = _WEEK if self._clock.start else 1.0
-        self.rate_unit = "week" if self._clock.start else self._clock.one_unit
-        self.noun = "report" if self._clock.start else "failure"
-        self._has_goal = meets_goals(self._first) is not None
+        self.outlooks = {
+            name: replace(one, per=WEEKLY) if one.clock.start else one
+            for name, one in outlooks.items()
+        }
+        self.column, self._first = column or "Group", next(iter(self.outlooks.values()))
+        self.noun, self._clock, self._goals = self._first.noun, self._first.clock, self._first.goals
 
     @cached_property
-    def rows(self) -> dict[Status, list[Row]]:
+    def rows(self) -> dict[GroupStatus, list[Row]]:
         """By status. The rising lead, then ordered names in order, or else the busiest."""
         rows = [self._row(name, outlook) for name, outlook in self.outlooks.items()]
         if not (are_versions(list(self.outlooks)) or are_priorities(list(self.outlooks))):
@@ -76,7 +61,7 @@ class Overview:
         return {name: [row for row in rows if row.status == name] for name in STATUSES}
 
     @property
-    def active(self) -> dict[Status, list[Row]]:
+    def active(self) -> dict[GroupStatus, list[Row]]:
         """The rows that are not folded away."""
         return {name: rows for name, rows in self.rows.items() if rows and name != "quiet"}
 
@@ -85,10 +70,8 @@ class Overview:
         """The names of the columns."""
         ahead = ["Next 4 weeks"] if self._clock.start else []
         ahead += [self._until_heading] if self._shows_until else []
-        goals = ["Ship date"] if self._asked.criterion else []
-        goals += ["Target met"] if self._asked.target_intensity is not None else []
-        counts = f"{self.noun.capitalize()}s"
-        return [self.column, counts, f"Per {self.rate_unit} now", "Direction", *ahead, *goals]
+        now = [f"{self.noun.capitalize()}s", f"Per {self._first.per.name} now", "Direction"]
+        return [self.column, *now, *ahead, *(goal.column for goal in self._goals)]
 
     @property
     def headline(self) -> str:
@@ -97,7 +80,7 @@ class Overview:
         if count:
             verb = "needs" if count == 1 else "need"
             return f"{count} of {counted(total, 'group')} {verb} attention"
-        if self.rows["small"] and not self.rows["calm"] and not self._has_goal:
+        if self.rows["small"] and not self.rows["calm"] and not self._goals:
             return f"No group with recent {self.noun}s has enough of them to forecast"
         return "No group needs attention"
 
@@ -109,9 +92,9 @@ class Overview:
         lines = (
             [f"{self.noun.capitalize()}s have sped up in {self._names(rising)}."] if rising else []
         )
-        if self._has_goal:
+        if self._goals:
             unmet = [row for row in attention if not meets_goals(row.outlook)]
-            goal = f"The goal, {self._goal},"
+            goal = f"The goal, {' and '.join(one.describe(self._first) for one in self._goals)},"
             lines += [
                 f"{goal} is not met yet in {self._names(unmet)}."
                 if unmet
@@ -123,13 +106,13 @@ class Overview:
         return lines
 
     @property
-    def headings(self) -> dict[Status, str]:
+    def headings(self) -> dict[GroupStatus, str]:
         """What stands above the rows of each status."""
         silence = "a quarter of a year" if self._clock.start else "the last quarter of the time"
         quiet = counted(len(self.rows["quiet"]), "quiet group")
         return {
             "attention": "Need attention",
-            "calm": "Meet the goal" if self._has_goal else "Slowing",
+            "calm": "Meet the goal" if self._goals else "Slowing",
             "small": "Too small to forecast",
             "quiet": f"{quiet}, with no {self.noun} in {silence}",
         }
@@ -137,25 +120,17 @@ class Overview:
     @property
     def caption(self) -> str:
         """What the figures mean."""
-        level = self._asked.level
-        parts = [f"Ranges hold with {level_text(level)} probability."]
-        if self._asked.criterion:
-            low, high = sorted([1 - level, level])
-            parts = [
-                f"Rates and counts have {level_text(level)} ranges. A ship date is as likely as "
-                f"not, and its range runs from a {level_text(low)} to a {level_text(high)} chance."
-            ]
-        if self._asked.target_intensity is not None:
-            parts.append(f"The target is met from its date on with {level_text(level)} confidence.")
+        parts = [f"Rates and counts have {level_text(self._first.level)} ranges."]
+        parts += [goal.caption(self._first) for goal in self._goals]
         shown = [row for rows in self.active.values() for row in rows]
-        histories = [row.outlook.forecast.data for row in shown]
-        if any(map(is_small, histories)):
-            periods = f" and {FEWEST_PERIODS} periods" if histories[0].kind == "counts" else ""
+        if any(row.outlook.is_small for row in shown):
+            is_counts = isinstance(self._first.forecast.data, FailureCounts)
+            periods = f" and {FEWEST_PERIODS} periods" if is_counts else ""
             parts.append(f"A forecast needs {FEWEST_FAILURES} {self.noun}s{periods}.")
-        if any(cell.value.endswith(_DOUBTFUL) for row in shown for cell in row.cells):
+        if any(cell.is_doubtful for row in shown for cell in row.cells):
             parts.append(
-                f"A date with a {_DOUBTFUL} has a caveat, such as that no fall has been seen yet, "
-                "and rests more on how other histories went on."
+                "A date with a * has a caveat, such as that no fall has been seen yet, and rests "
+                "more on how other histories went on."
             )
         return " ".join(parts)
 
@@ -168,9 +143,9 @@ class Overview:
         ]
         return Table([*self.header[:2], f"Last {self.noun}"], rows)
 
-    def summary(self) -> list[Block | Section]:
+    def summary(self) -> list[Element | Section]:
         """The first screen, under the headline, with a table for each status."""
-        blocks: list[Block | Section] = [Text(line, "lead") for line in self.lead]
+        blocks: list[Element | Section] = [Text(line, "lead") for line in self.lead]
         for name, rows in self.active.items():
             cells = [[row.name, *map(str, row.cells)] for row in rows]
             blocks += [Text(self.headings[name], "heading"), Table(self.header, cells)]
@@ -215,7 +190,7 @@ class Overview:
             return True
         four_weeks = self._first.periods["four weeks"].until
         is_other = not math.isclose(self._first.failures.until, four_weeks)
-        return self._asked.until is not None and is_other
+        return self._first.has_until and is_other
 
     @property
     def _until_heading(self) -> str:
@@ -225,16 +200,6 @@ class Overview:
             return f"Up to {self._clock.moment(counts[0].until)}"
         return f"Next {waits.pop()}"
 
-    @property
-    def _goal(self) -> str:
-        criterion, target = self._first.criterion, self._asked.target_intensity
-        goals = [criterion.describe(self._clock)] if criterion else []
-        if target is not None:
-            goals.append(
-                f"a rate of at most {figure(self.rate_length * target, 3)} per {self.rate_unit}"
-            )
-        return " and ".join(goals)
-
     def _row(self, name: str, outlook: Outlook) -> Row:
         found = status(outlook)
         return Row(name, outlook, found, [] if found == "quiet" else self._cells(outlook))
@@ -243,60 +208,27 @@ class Overview:
         history = outlook.forecast.data
         counts = [outlook.periods["four weeks"]] if self._clock.start else []
         counts += [outlook.failures] if self._shows_until else []
-        if is_small(history):
+        if outlook.is_small:
             ahead = [Cell("-", look="rate"), Cell(TOO_SMALL), *(Cell("-") for _ in counts)]
         else:
-            low, rate, high = (figure(self.rate_length * one, 2) for one in outlook.rate)
+            low, rate, high = (figure(outlook.per.length * one, 2) for one in outlook.rate)
             verdict = outlook.forecast.direction.verdict
             ahead = [
                 Cell(rate, f"{low} to {high}", "rate"),
                 Cell(_DIRECTIONS[verdict], "", verdict),
             ]
-            ahead += [_count(count, self._asked.level) for count in counts]
-        goals = [_ship_date(outlook)] if outlook.criterion else []
-        goals += [_target_date(outlook)] if self._asked.target_intensity is not None else []
+            ahead += [_count(count, outlook.level) for count in counts]
+        goals = [goal.cell(outlook) for goal in outlook.goals]
         return [Cell(f"{history.failures:,}"), *ahead, *goals]
 
 
 def _is_rising(outlook: Outlook) -> bool:
-    return outlook.forecast.direction.verdict == "rising" and not is_small(outlook.forecast.data)
+    return outlook.forecast.direction.verdict == "rising" and not outlook.is_small
 
 
 def _count(count: FailureCount, level: float) -> Cell:
     low, high = count.interval(level)
     return Cell(f"{count.quantile(0.5).value:,.0f}", f"{low:,.0f} to {high:,.0f}" if high else "")
-
-
-def _ship_date(outlook: Outlook) -> Cell:
-    answers = outlook.answers
-    if answers["criterion_probability_now"].value == 1:
-        return Cell("too new to say" if outlook.is_younger_than_window else "met now")
-    if is_small(outlook.forecast.data):
-        return Cell("not met")
-    if answers["median_time_to_criterion"].never:
-        return Cell("not in sight")
-    early, late = sorted([answers["early_time_to_criterion"], answers["time_to_criterion"]])
-    spread = f"{_date(outlook, early)} {'or later' if late.never else f'to {_date(outlook, late)}'}"
-    return _goal_date(outlook, answers["median_time_to_criterion"], spread)
-
-
-def _target_date(outlook: Outlook) -> Cell:
-    wait = outlook.answers["time_to_target"]
-    is_met = outlook.answers["target_probability_now"].value >= outlook.questions.level
-    if is_met:
-        return Cell("met now", "" if wait.value == 0 else "may not last")
-    if is_small(outlook.forecast.data):
-        return Cell("not shown")
-    return Cell("not in sight") if wait.never else _goal_date(outlook, wait, "")
-
-
-def _goal_date(outlook: Outlook, wait: Answer, spread: str) -> Cell:
-    return Cell(_date(outlook, wait) + (_DOUBTFUL if wait.caveats else ""), spread, "wide")
-
-
-def _date(outlook: Outlook, wait: Answer) -> str:
-    history = outlook.forecast.data
-    return history.clock.label(*end_of_wait(history.end, wait.value))
 
 
 def _short(name: str) -> str:

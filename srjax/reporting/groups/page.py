@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from functools import partial
 
+from srjax.base.messages import Caller, Message
 from srjax.data.groups import NO_VALUE
 from srjax.data.observations import Source
 from srjax.data.readers.cells.ordering import are_versions
-from srjax.forecasting.groups import QUIET_DAYS, is_small, last_failure
+from srjax.forecasting.questions.exit_criterion import ExitCriterion
+from srjax.forecasting.questions.groups import QUIET_DAYS, last_failure
 from srjax.reporting import plots
 from srjax.reporting.groups import charts
 from srjax.reporting.groups.overview import Overview, Row
@@ -29,28 +31,31 @@ class Detail:
     charts: list[charts.Chart]
 
 
-def group_page(overview: Overview, source: Source, subject: str, command: str) -> str:
+def group_page(
+    overview: Overview, source: Source, subject: str, command: str, caller: Caller
+) -> str:
     """The HTML."""
     histories = {name: outlook.forecast.data for name, outlook in overview.outlooks.items()}
     is_dated = any(history.clock.start for history in histories.values())
     recent = 2 * QUIET_DAYS if is_dated else max(history.end for history in histories.values())
     rows = [row for some in overview.rows.values() for row in some]
     details = {
-        row.name: _detail(overview, row, f"group-{number}", recent)
-        for number, row in enumerate(rows, 1)
+        row.name: _detail(row, f"group-{number}", recent) for number, row in enumerate(rows, 1)
     }
     by_age = None
     names = [name for name in histories if name != NO_VALUE]
     if are_versions(names) and len(latest := latest_releases(histories)) > 1:
-        caption = (
-            "Recent releases, each from when its reports began in earnest. A curve that "
-            "flattens is calming down. To choose others, name them with --where."
+        caption = Message(
+            "by-age",
+            "Recent releases, each from when its bugs began in earnest. A curve that flattens is "
+            "calming down. To choose others, name them with `where=`.",
         )
         by_age = Picture("by-age", caption, partial(plots.by_age, histories, latest))
     return render_page(
         report_title(source),
         f"{subject}.",
         [provenance(source, command)],
+        caller,
         template="groups/page.html",
         overview=overview,
         details=details,
@@ -61,20 +66,17 @@ def group_page(overview: Overview, source: Source, subject: str, command: str) -
     )
 
 
-def _detail(overview: Overview, row: Row, anchor: str, recent: float) -> Detail:
-    outlook, noun = row.outlook, overview.noun
-    history = outlook.forecast.data
+def _detail(row: Row, anchor: str, recent: float) -> Detail:
+    outlook, history = row.outlook, row.outlook.forecast.data
     sparkline = charts.sparkline(history, recent)
-    if is_small(history) or row.status == "quiet":
+    if outlook.is_small or row.status == "quiet":
         verdict = "It has been quiet" if row.status == "quiet" else "It is too small to forecast"
-        last = f"The last {noun} came {history.clock.when(last_failure(history))}."
-        total = charts.total_chart(outlook, noun, looks_ahead=False)
+        last = f"The last {outlook.noun} came {history.clock.when(last_failure(history))}."
+        total = charts.total_chart(outlook, looks_ahead=False)
         return Detail(anchor, sparkline, verdict, [last] if history.failures else [], [], [total])
-    drawn = [
-        charts.rate_chart(outlook, noun, overview.rate_unit, overview.rate_length),
-        charts.total_chart(outlook, noun, looks_ahead=True),
-    ]
-    if outlook.criterion and outlook.answers["time_to_criterion"].value > 0:
-        drawn.insert(0, charts.chance_chart(outlook))
-    sentences = first_screen(outlook, (overview.rate_length, overview.rate_unit))
+    drawn = [charts.rate_chart(outlook), charts.total_chart(outlook, looks_ahead=True)]
+    for criterion in outlook.questions.of_kind(ExitCriterion):
+        if outlook.answers["time_to_criterion"] > 0:
+            drawn.insert(0, charts.chance_chart(outlook, criterion))
+    sentences = first_screen(outlook)
     return Detail(anchor, sparkline, headline(outlook.forecast), sentences, outlook.caveats, drawn)

@@ -16,7 +16,22 @@ from srjax.reporting.series import thinned
 
 
 def trace(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
-    """Each chain's draws in order. Converged chains make one level band."""
+    """Each chain's draws in order. Converged chains make one level band.
+
+    Args:
+        posterior: A posterior, from `sample`.
+        parameter: A parameter's name.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> posterior = srjax.sample("goel-okumoto", srjax.datasets.load("xie"))
+        >>> ax = trace(posterior, "rate", ax=Figure().subplots())
+    """
     ax = style.prepare(ax, "Draw", parameter)
     for chain, look in zip(_draws(posterior, parameter), style.lines(), strict=False):
         ax.plot(chain, color=look["color"], linewidth=0.4, alpha=0.6, rasterized=True)
@@ -24,7 +39,22 @@ def trace(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
 
 
 def running_mean(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
-    """Each chain's mean so far."""
+    """Each chain's mean so far.
+
+    Args:
+        posterior: A posterior, from `sample`.
+        parameter: A parameter's name.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> posterior = srjax.sample("goel-okumoto", srjax.datasets.load("xie"))
+        >>> ax = running_mean(posterior, "rate", ax=Figure().subplots())
+    """
     draws = _draws(posterior, parameter)
     counts = np.arange(1, draws.shape[1] + 1)
     shown = thinned(counts.size)
@@ -35,7 +65,23 @@ def running_mean(posterior: Posterior, parameter: str, ax: Axes | None = None) -
 def autocorrelation(
     posterior: Posterior, parameter: str, lags: int = 30, ax: Axes | None = None
 ) -> Axes:
-    """The correlation of each chain with itself some draws later."""
+    """The correlation of each chain with itself some draws later.
+
+    Args:
+        posterior: A posterior, from `sample`.
+        parameter: A parameter's name.
+        lags: The longest lag.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> posterior = srjax.sample("goel-okumoto", srjax.datasets.load("xie"))
+        >>> ax = autocorrelation(posterior, "rate", ax=Figure().subplots())
+    """
     draws = _draws(posterior, parameter)
     centred, size = draws - draws.mean(axis=1, keepdims=True), draws.shape[1]
     shifts = np.arange(min(lags + 1, size))
@@ -45,8 +91,25 @@ def autocorrelation(
 
 
 def gelman_rubin(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
-    """The Brooks-Gelman-Rubin plot: the widths of 80% intervals over the later half of the draws so
-    far, pooled and within chains. Both should settle, and their ratio reach 1."""
+    """The Brooks-Gelman-Rubin plot.
+
+    It shows the widths of 80% intervals over the later half of the draws so far, pooled and within
+    chains. Both should settle, and their ratio reach 1.
+
+    Args:
+        posterior: A posterior, from `sample`.
+        parameter: A parameter's name.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> posterior = srjax.sample("goel-okumoto", srjax.datasets.load("xie"))
+        >>> ax = gelman_rubin(posterior, "rate", ax=Figure().subplots())
+    """
     draws = _draws(posterior, parameter)
     if len(draws) < 2:
         raise DataError("The Brooks-Gelman-Rubin plot needs at least two chains.")
@@ -65,7 +128,22 @@ def gelman_rubin(posterior: Posterior, parameter: str, ax: Axes | None = None) -
 
 
 def box(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
-    """Each chain's quartiles, with whiskers around 95% of its draws."""
+    """Each chain's quartiles, with whiskers around 95% of its draws.
+
+    Args:
+        posterior: A posterior, from `sample`.
+        parameter: A parameter's name.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> posterior = srjax.sample("goel-okumoto", srjax.datasets.load("xie"))
+        >>> ax = box(posterior, "rate", ax=Figure().subplots())
+    """
     ax = style.prepare(ax, "Chain", parameter)
     draws = _draws(posterior, parameter).T
     ax.boxplot(draws, whis=(2.5, 97.5), showfliers=False, medianprops={"color": style.RED})
@@ -75,7 +153,23 @@ def box(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
 def histogram(
     posterior: Posterior, parameter: str, fit: Fit | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The pooled draws and their kernel density, with the Bayes estimate and a fit's MLE."""
+    """The pooled draws and their kernel density, with the Bayes estimate and a fit's MLE.
+
+    Args:
+        posterior: A posterior, from `sample`.
+        parameter: A parameter's name.
+        fit: A fit whose estimate to mark.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> posterior = srjax.sample("goel-okumoto", srjax.datasets.load("xie"))
+        >>> ax = histogram(posterior, "rate", ax=Figure().subplots())
+    """
     draws = _draws(posterior, parameter).ravel()
     points, density = kernel_density(draws)
     margin = (points[1] - points[0]) / 2

@@ -15,7 +15,7 @@ from srjax.inference.bayes.posterior import Posterior
 from srjax.inference.likelihood.fits import Fit
 from srjax.models import registry
 from srjax.models.growth import log_expected
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, PoissonProcess, require_curves
 from srjax.reporting.plots import style
 from srjax.reporting.series import thinned
 
@@ -36,8 +36,25 @@ def family(
     between: tuple[float, float],
     ax: Axes | None = None,
 ) -> Axes:
-    """A curve, such as "pdf", "hazard" or "mean", for every combination of some values."""
-    chosen, x = registry.get(model), np.linspace(*between, 2 * _POINTS)
+    """A curve, such as "pdf", "hazard" or "mean", for every combination of some values.
+
+    Args:
+        model: A model, or its name.
+        curve: The curve's name.
+        params: One value or several for each parameter.
+        between: The first and the last time.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> values = {"shape": [0.5, 1, 2], "scale": 1}
+        >>> ax = family("weibull", "hazard", values, (0, 3), ax=Figure().subplots())
+    """
+    chosen, x = require_curves(registry.get(model)), np.linspace(*between, 2 * _POINTS)
     ax = style.prepare(ax, "Time", _name(curve))
     values = {name: np.ravel(given) for name, given in params.items()}
     tops = []
@@ -57,7 +74,21 @@ def family(
 
 
 def ecdf(fits: Fit | Sequence[Fit], ax: Axes | None = None) -> Axes:
-    """The empirical CDF (Kaplan-Meier, if right-censored) with fitted CDFs."""
+    """The empirical CDF (Kaplan-Meier, if right-censored) with fitted CDFs.
+
+    Args:
+        fits: One fit or several, to the same data.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> fit = srjax.fit("weibull", srjax.Lifetimes(srjax.datasets.load("xie").times))
+        >>> ax = ecdf(fit, ax=Figure().subplots())
+    """
     listed = _converged(fits)
     sample = _sample(listed[0])
     ax = style.prepare(ax, style.time_label(sample.clock), _name("cdf"))
@@ -69,13 +100,41 @@ def ecdf(fits: Fit | Sequence[Fit], ax: Axes | None = None) -> Axes:
 
 
 def qq(fit: Fit, ax: Axes | None = None) -> Axes:
-    """The sample's quantiles against the fitted ones."""
+    """The sample's quantiles against the fitted ones.
+
+    Args:
+        fit: A fit to lifetimes that are exact or right-censored.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> fit = srjax.fit("weibull", srjax.Lifetimes(srjax.datasets.load("xie").times))
+        >>> ax = qq(fit, ax=Figure().subplots())
+    """
     ax = style.prepare(ax, f"Quantile of {fit.model.name}", "Observed lifetime")
     return _draw_quantiles(ax, _sample(fit), fit.model, {"ML": fit.params})
 
 
 def pp(fit: Fit, ax: Axes | None = None) -> Axes:
-    """The sample's probabilities against the fitted ones."""
+    """The sample's probabilities against the fitted ones.
+
+    Args:
+        fit: A fit to lifetimes that are exact or right-censored.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> fit = srjax.fit("weibull", srjax.Lifetimes(srjax.datasets.load("xie").times))
+        >>> ax = pp(fit, ax=Figure().subplots())
+    """
     times, shares = _plotting_positions(_sample(fit))
     ax = style.prepare(ax, f"Probability by {fit.model.name}", "Observed share")
     style.diagonal(ax)
@@ -90,11 +149,28 @@ def ml_against_bayes(
 
     A growth model's parameters offset each other, so that no curve near the data lies at their
     means. Its Bayes curve is the posterior mean of the curve itself.
+
+    Args:
+        fit: The fit of the same model to the same data.
+        posterior: A posterior, from `sample`.
+        curve: The curve's name.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> posterior = srjax.sample("goel-okumoto", srjax.datasets.load("xie"))
+        >>> fit = srjax.fit("goel-okumoto", posterior.data)
+        >>> ax = ml_against_bayes(fit, posterior, "mean", ax=Figure().subplots())
     """
     fit.require_estimates()
     estimates = {"ML": fit.params, "Bayes": posterior.estimate()}
-    if curve not in fit.model.curves:
-        raise unknown_name("curve", curve, fit.model.curves)
+    model = require_curves(fit.model)
+    if curve not in model.curves:
+        raise unknown_name("curve", curve, model.curves)
     if curve == "quantile":
         ax = style.prepare(ax, f"Quantile of {fit.model.name}", "Observed lifetime")
         return style.legend(_draw_quantiles(ax, _sample(fit), fit.model, estimates))
@@ -114,10 +190,10 @@ def ml_against_bayes(
             style.draw_history(ax, require_history(data, "This plot"), origin)
     heights = {"ML": fit.curve(curve, x)}
     if isinstance(data, Lifetimes):
-        heights["Bayes"] = fit.model.evaluate(curve, x, **estimates["Bayes"])
+        heights["Bayes"] = model.evaluate(curve, x, **estimates["Bayes"])
     else:
         draws = {name: values.reshape(-1, 1) for name, values in posterior.params.items()}
-        heights["Bayes"] = fit.model.evaluate_on(data, curve, x, draws).mean(axis=0)
+        heights["Bayes"] = model.evaluate_on(data, curve, x, draws).mean(axis=0)
     for (label, y), look in zip(heights.items(), style.lines(), strict=False):
         ax.plot(origin + x, y, label=label, **look)
     return style.legend(ax)
@@ -126,7 +202,22 @@ def ml_against_bayes(
 def fitted_curves(
     fits: Fit | Sequence[Fit], until: float | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A history's cumulative failures, with the means of growth models fitted to it."""
+    """A history's cumulative failures, with the means of growth models fitted to it.
+
+    Args:
+        fits: One fit or several, to the same data.
+        until: The last time. By default, the end of observation.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> fit = srjax.fit("goel-okumoto", srjax.datasets.load("xie"))
+        >>> ax = fitted_curves(fit, until=1000, ax=Figure().subplots())
+    """
     listed = _converged(fits)
     history = require_history(listed[0].data, "This plot")
     last = until or history.end
@@ -134,7 +225,8 @@ def fitted_curves(
     style.draw_history(ax, history, origin)
     for fit, look in zip(listed, style.lines(), strict=False):
         # Only a Poisson process has a curve that goes on beyond the data.
-        x = np.linspace(0, last if fit.model.kind == "growth" else min(last, history.end), _POINTS)
+        goes_on = isinstance(fit.model, PoissonProcess)
+        x = np.linspace(0, last if goes_on else min(last, history.end), _POINTS)
         ax.plot(origin + x, _mean(fit, x), label=fit.model.name, **look)
     is_early = history.failures < 2 * failures_by(history, last / 2)
     return style.legend(ax, "lower right" if is_early else "upper left")
@@ -205,13 +297,13 @@ def _draw_quantiles(
     style.diagonal(ax, times[0], times[-1])
     marks = zip(("o", "x"), (style.BLUE, style.RED), strict=True)
     for (label, params), (marker, colour) in zip(estimates.items(), marks, strict=False):
-        quantiles = model.evaluate("quantile", shares, **params)
+        quantiles = require_curves(model).evaluate("quantile", shares, **params)
         ax.plot(quantiles, times, marker, color=colour, markersize=3.5, label=label)
     return ax
 
 
 def _mean(fit: Fit, times: Floats) -> Floats:
     """The fitted mean, for a growth model by the program that an analysis has compiled already."""
-    if fit.model.kind != "growth":
+    if not isinstance(fit.model, PoissonProcess):
         return fit.curve("mean", times)
     return np.exp(log_expected(fit.model, 0.0, times, fit.params))

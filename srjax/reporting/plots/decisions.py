@@ -16,7 +16,21 @@ _POINTS = 300
 
 
 def period_counts(fit: Fit, ax: Axes | None = None) -> Axes:
-    """Each period's failures, and what a fit expects of it."""
+    """Each period's failures, and what a fit expects of it.
+
+    Args:
+        fit: A fit to counts in periods.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> fit = srjax.fit("goel-okumoto", srjax.FailureCounts([1, 2, 3, 4], [20, 11, 7, 3]))
+        >>> ax = period_counts(fit, ax=Figure().subplots())
+    """
     fit.require_estimates()
     data = fit.data
     if not isinstance(data, FailureCounts):
@@ -33,7 +47,21 @@ def period_counts(fit: Fit, ax: Axes | None = None) -> Axes:
 
 
 def change_point(change: ChangePoint, ax: Axes | None = None) -> Axes:
-    """The failures, the curves with and without the change, and the range of its time."""
+    """The failures, the curves with and without the change, and the range of its time.
+
+    Args:
+        change: The result of `srjax.change_point`.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> change = srjax.change_point(srjax.datasets.load("xie"), replicates=39)
+        >>> ax = change_point(change, ax=Figure().subplots())
+    """
     history = require_history(change.fit.data, "This plot")
     ax, origin = style.time_axes(ax, history.clock, history.end, "Cumulative failures")
     style.draw_history(ax, history, origin)
@@ -51,7 +79,21 @@ def change_point(change: ChangePoint, ax: Axes | None = None) -> Axes:
 
 
 def sequential_chart(test: SequentialTest, ax: Axes | None = None) -> Axes:
-    """The log against the regions in which a sequential test rejects, continues and accepts."""
+    """The log against the regions in which a sequential test rejects, continues and accepts.
+
+    Args:
+        test: The result of `sequential_test`.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> test = srjax.sequential_test(srjax.FailureTimes([150], end=700), mtbf=100)
+        >>> ax = sequential_chart(test, ax=Figure().subplots())
+    """
     history = test.data
     goal = test.accept_time(test.failures) if test.decision == "continue" else 0.0
     last = 1.1 * max(history.end, goal, test.accept_time(1))

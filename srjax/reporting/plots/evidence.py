@@ -8,12 +8,26 @@ from matplotlib.axes import Axes
 from srjax.checks.trends import running_laplace
 from srjax.data.observations import History, require_history
 from srjax.forecasting.backtests.backtesting import Backtest
+from srjax.forecasting.doubts import noun_for
 from srjax.reporting.plots import style
 from srjax.reporting.series import thinned
 
 
 def running_trend(data: History, ax: Axes | None = None) -> Axes:
-    """The Laplace statistic as the history grew. Below the band, reliability is growing."""
+    """The Laplace statistic as the history grew. Below the band, reliability is growing.
+
+    Args:
+        data: A history.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> ax = running_trend(srjax.datasets.load("lyu-sys2"), ax=Figure().subplots())
+    """
     times, statistics = running_laplace(require_history(data, "A trend plot"))
     ax, origin = style.time_axes(ax, data.clock, data.end, "Laplace statistic")
     shown = thinned(times.size)
@@ -26,9 +40,25 @@ def running_trend(data: History, ax: Axes | None = None) -> Axes:
 
 
 def backtest_record(backtest: Backtest, model: str = "default", ax: Axes | None = None) -> Axes:
-    """Each past forecast's interval, with the number of failures that then came."""
+    """Each past forecast's interval, with the number of failures that then came.
+
+    Args:
+        backtest: A backtest's result.
+        model: The name of the record to draw.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> past = srjax.backtest(srjax.datasets.load("lyu-sys2"), [], origins=4)
+        >>> ax = backtest_record(past, ax=Figure().subplots())
+    """
     made, history = backtest[model], backtest.data
-    ax, origin = style.time_axes(ax, history.clock, history.end, "Failures in each period")
+    counted = f"{noun_for(history).capitalize()}s in each period"
+    ax, origin = style.time_axes(ax, history.clock, history.end, counted)
     left, width = origin + made.cut, made.until - made.cut
     label = f"{100 * made.level:.4g}% forecast"
     spans = made.upper - made.lower
@@ -51,14 +81,44 @@ def backtest_record(backtest: Backtest, model: str = "default", ax: Axes | None 
 def u_plot(
     backtest: Backtest, models: Sequence[str] = ("default",), ax: Axes | None = None
 ) -> Axes:
-    """Where outcomes fell in their forecasts. Below the diagonal, forecasts were too hopeful."""
-    return _against_uniform(backtest, models, "u", "Place of the outcome in its forecast, u", ax)
+    """Where outcomes fell in their forecasts. Below the diagonal, forecasts were too hopeful.
+
+    Args:
+        backtest: A backtest's result.
+        models: The names of the records to draw.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> past = srjax.backtest(srjax.datasets.load("lyu-sys2"), [], origins=4)
+        >>> ax = u_plot(past, ax=Figure().subplots())
+    """
+    return _against_uniform(backtest, models, "u", "Randomised PIT of the outcome, u", ax)
 
 
 def y_plot(
     backtest: Backtest, models: Sequence[str] = ("default",), ax: Axes | None = None
 ) -> Axes:
-    """Whether the errors changed over time. On the diagonal, they did not."""
+    """Whether the errors changed over time. On the diagonal, they did not.
+
+    Args:
+        backtest: A backtest's result.
+        models: The names of the records to draw.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> past = srjax.backtest(srjax.datasets.load("lyu-sys2"), [], origins=4)
+        >>> ax = y_plot(past, ax=Figure().subplots())
+    """
     return _against_uniform(backtest, models, "y", "Running share of -log(1 - u), y", ax)
 
 

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from srjax.base.arrays import Floats
 from srjax.data.clock import When
 from srjax.data.observations import failures_by
+from srjax.forecasting.doubts import noun_for
 from srjax.forecasting.forecasts import FailureCount, Forecast
+from srjax.forecasting.questions.context import end_of_wait, rate_unit
 from srjax.reporting.plots import style
 from srjax.reporting.series import chance_curve, narrowing_bins, rates_between
-from srjax.reporting.text import end_of_wait
-from srjax.reporting.wording import rate_unit
 
 _STEPS = 9
 _CHANCE_STEPS = 200
@@ -22,9 +22,25 @@ _CHANCE_STEPS = 200
 def fan_chart(
     forecast: Forecast, until: When | None = None, level: float = 0.9, ax: Axes | None = None
 ) -> Axes:
-    """The failures so far, and the range of those to come."""
+    """The failures so far, and the range of those to come.
+
+    Args:
+        forecast: A forecast.
+        until: A time, a date or a wait. By default, a quarter of the history's length ahead.
+        level: The level of the range.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> ahead = srjax.forecast(srjax.datasets.load("lyu-sys2"))
+        >>> ax = fan_chart(ahead, until=1300, ax=Figure().subplots())
+    """
     history, last = forecast.data, forecast.failures(until).until
-    ax, origin = style.time_axes(ax, history.clock, last, "Cumulative failures")
+    ax, origin = style.time_axes(ax, history.clock, last, f"Cumulative {noun_for(history)}s")
     style.draw_history(ax, history, origin)
     times = np.linspace(history.end, last, _STEPS)
     counts = forecast.quantiles("failures", times, _points(level))
@@ -41,12 +57,32 @@ def intensity(
     target: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The rate of failures so far, and its forecast against a target."""
+    """The rate of failures so far, and its forecast against a target.
+
+    Args:
+        forecast: A forecast.
+        until: A time, a date or a wait. By default, a quarter of the history's length ahead.
+        level: The level of the range.
+        target: The target, in failures per unit of time.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> ahead = srjax.forecast(srjax.datasets.load("lyu-sys2"))
+        >>> ax = intensity(ahead, target=0.04, ax=Figure().subplots())
+    """
     history, last = forecast.data, forecast.failures(until).until
-    length, unit = rate_unit(forecast)
+    length, unit = rate_unit(
+        history.clock, forecast.quantiles("intensity", [history.end], [0.5])[0, 0]
+    )
     unit = unit if style.can_draw(unit) else "unit of time"
     target = target and length * target
-    ax, origin = style.time_axes(ax, history.clock, last, f"Failures per {unit}")
+    label = f"{noun_for(history).capitalize()}s per {unit}"
+    ax, origin = style.time_axes(ax, history.clock, last, label)
     edges = narrowing_bins(history)
     rates = length * rates_between(history, edges)
     ax.stairs(
@@ -73,7 +109,24 @@ def intensity(
 def criterion_chance(
     forecast: Forecast, at_most: int, window: float, level: float = 0.9, ax: Axes | None = None
 ) -> Axes:
-    """The chance that an exit criterion is met by each time, with the ship date and its range."""
+    """The chance that an exit criterion is met by each time, with the ship date and its range.
+
+    Args:
+        forecast: A forecast.
+        at_most: The most failures that the window may hold.
+        window: The window's length, in days for dates.
+        level: The chance at which the range ends. It begins at 1 less that.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> ahead = srjax.forecast(srjax.datasets.load("lyu-sys2"))
+        >>> ax = criterion_chance(ahead, 1, 100, ax=Figure().subplots())
+    """
     history = forecast.data
     times, chances, reached = chance_curve(forecast, at_most, window, level, _CHANCE_STEPS)
     last = times[-1]
@@ -103,7 +156,23 @@ def at_most(
     marks: Mapping[str, Sequence[float]] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The probability of at most 0, 1, ... `most` failures, by label. `marks` adds given points."""
+    """The probability of at most 0, 1, 2 and more failures.
+
+    Args:
+        counts: Results of `Forecast.failures`, by label.
+        most: The largest count.
+        marks: Given probabilities to mark beside the curves, by label.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> ahead = srjax.forecast(srjax.datasets.load("lyu-sys2"))
+        >>> ax = at_most({"default": ahead.failures(1300)}, 15, ax=Figure().subplots())
+    """
     ax = style.prepare(ax, "Number of failures, k", "Probability of at most k")
     for (label, count), look in zip(counts.items(), style.lines(), strict=False):
         ax.plot([float(count.cdf(k)) for k in range(most + 1)], label=f" {label}", **look)

@@ -9,8 +9,8 @@ from srjax.base.errors import DataError, unknown_name
 from srjax.base.results import one_line
 from srjax.data.groups import NO_VALUE
 from srjax.data.observations import History, failures_by
-from srjax.forecasting.default.clock import without_strays
-from srjax.forecasting.groups import is_small
+from srjax.forecasting.doubts import about_size
+from srjax.forecasting.spans import without_strays
 from srjax.reporting.plots import style
 
 _MOST = 6
@@ -24,7 +24,7 @@ def latest_releases(groups: Mapping[str, History]) -> list[str]:
     ages = {
         name: without_strays(history, _STRAY_GAP).end
         for name, history in groups.items()
-        if name != NO_VALUE and not is_small(history)
+        if name != NO_VALUE and not any(about_size(history))
     }
     newest_first = sorted(ages, key=ages.__getitem__)
     before = sorted(newest_first[2 : 2 * _MOST], key=lambda name: -groups[name].failures)
@@ -38,6 +38,20 @@ def by_age(
     """The running total of the groups named, or of the latest, against their age.
 
     Age counts from when a history gets going, so a few stray early reports all stand at 0.
+
+    Args:
+        groups: Histories by name.
+        names: Those to draw. By default, the latest releases.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> groups = srjax.read_groups("example-bugs", by="Version")
+        >>> ax = by_age(groups, ax=Figure().subplots())
     """
     chosen = latest_releases(groups) if names is None else list(names)
     if not chosen:
@@ -46,9 +60,7 @@ def by_age(
         raise unknown_name("group", name, groups)
     clock = groups[chosen[0]].clock
     length, unit = (7.0, "weeks") if clock.start else (1.0, clock.unit or "the units of the data")
-    ax = style.prepare(
-        ax, f"Age in {unit}", f"Cumulative {'reports' if clock.start else 'failures'}"
-    )
+    ax = style.prepare(ax, f"Age in {unit}", f"Cumulative {'bugs' if clock.start else 'failures'}")
     for name, look in zip(reversed(chosen), style.lines(), strict=False):
         history = groups[name]
         oldest = without_strays(history, _STRAY_GAP).end

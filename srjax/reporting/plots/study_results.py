@@ -28,7 +28,26 @@ def heat_map(
     grid: int = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """One measure over a grid in which two factors vary."""
+    """One measure over a grid in which two factors vary.
+
+    Args:
+        study: A study's result.
+        measure: "bias", "risk", "efficiency" or "coverage".
+        estimator: An estimator's name.
+        parameter: A parameter's name.
+        grid: Which of the study's grids, from 0.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> grid = {"rate": [1, 2], "size": [10, 20]}
+        >>> result = srjax.study("exponential", grid, replicates=20)
+        >>> ax = heat_map(result, "risk", "mle", "rate", ax=Figure().subplots())
+    """
     rows = [r for r in _rows(study, measure, parameter, grid) if r["estimator"] == estimator]
     factors = varying(study, grid)
     if not rows or len(factors) != 2:
@@ -69,6 +88,23 @@ def study_lines(
     """One measure for each estimator, with two Monte Carlo errors each way.
 
     It is drawn against the factor that varies, or against the cell's number if not just one does.
+
+    Args:
+        study: A study's result.
+        measure: "bias", "risk", "efficiency" or "coverage".
+        parameter: A parameter's name.
+        grid: Which of the study's grids, from 0.
+        ax: The axes to draw on. By default, new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import srjax
+        >>> from matplotlib.figure import Figure
+        >>> grid = {"rate": [1, 2], "size": [10, 20]}
+        >>> result = srjax.study("exponential", grid, replicates=20)
+        >>> ax = study_lines(result, "risk", "rate", ax=Figure().subplots())
     """
     rows, factors = _rows(study, measure, parameter, grid), varying(study, grid)
     along = factors[0] if len(factors) == 1 else None

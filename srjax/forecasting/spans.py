@@ -3,7 +3,7 @@
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.data.observations import FailureCounts, FailureTimes, History, watched_from
+from srjax.data.observations import FailureCounts, FailureTimes, History, observation_start
 
 _ENOUGH = 8
 """With fewer failures than this, none is a stray, and their times say little about the span."""
@@ -14,7 +14,7 @@ _MIDDLE_HALF = np.linspace(0.25, 0.75, 9)
 
 def without_strays(history: History, gap: float = _STRAY_GAP) -> History:
     """The history from where it gets going. A few early reports and a long silence are left out."""
-    if start := watched_from(history):
+    if start := observation_start(history):
         history = _from(history, start) or history
     while history.failures >= _ENOUGH:
         most = min(2 + history.failures // 10, history.failures - _ENOUGH, 100)

@@ -7,16 +7,17 @@ from typing import Literal
 import numpy as np
 
 from srjax.base.errors import DataError
+from srjax.base.messages import option
 from srjax.base.results import Named
 from srjax.data.clock import is_plain_number
 from srjax.data.observations import FailureCounts, History, require_history
-from srjax.forecasting.doubts import about_size
 from srjax.forecasting.forecasts import USUAL_REACH
-from srjax.forecasting.outlook import CALENDAR_PERIODS, Outlook, Questions, ask
 from srjax.forecasting.predicting import forecast_many
+from srjax.forecasting.questions.catalogue import Questions
+from srjax.forecasting.questions.outlook import CALENDAR_PERIODS, Outlook, ask
 
-Status = Literal["attention", "calm", "small", "quiet"]
-STATUSES: tuple[Status, ...] = ("attention", "calm", "small", "quiet")
+GroupStatus = Literal["attention", "calm", "small", "quiet"]
+STATUSES: tuple[GroupStatus, ...] = ("attention", "calm", "small", "quiet")
 QUIET_DAYS = CALENDAR_PERIODS["quarter"]
 
 
@@ -29,12 +30,15 @@ def ask_each(groups: Mapping[str, History], questions: Questions, seed: int) -> 
         raise DataError("The groups must all have dates, or all have one unit of time.")
     if len({one.clock.start for one in histories}) > 1:
         if is_plain_number(questions.until):
-            raise DataError(
-                "Each group's days count from its first report, so --until must be a date, or a "
-                "wait such as +4w."
+            raise DataError.of(
+                "until-not-shared",
+                "Each group's days count from its first report, so `until=` must be a date, or a "
+                "wait such as +4w.",
             )
-        if questions.at_most is not None and questions.until is None:
-            raise DataError("For several groups, --at-most needs an --until, such as +4w.")
+        for question in questions.asked:
+            if question.needs_until and questions.until is None:
+                text = "For several groups, {} needs `until=`, such as +4w."
+                raise DataError.of("until-needed", text, option(question.name))
     lengths = {one.end for one in histories}
     if questions.until is None and not histories[0].clock.start and len(lengths) > 1:
         questions = replace(questions, until=f"+{USUAL_REACH * max(lengths)!r}")
@@ -45,11 +49,12 @@ def ask_each(groups: Mapping[str, History], questions: Questions, seed: int) -> 
         except DataError as error:
             if not outlooks:
                 raise  # The question itself is then the likely cause.
-            raise DataError(f"In the group {name!r}: {error}") from None
+            text = "In the group {group!r}: {}"
+            raise DataError.of("", text, error.message, group=name) from None
     return Named(outlooks)
 
 
-def status(outlook: Outlook) -> Status:
+def status(outlook: Outlook) -> GroupStatus:
     """Where a group stands. With a goal, one that misses it needs attention, whatever its size."""
     history, verdict = outlook.forecast.data, outlook.forecast.direction.verdict
     is_met = meets_goals(outlook)
@@ -57,24 +62,15 @@ def status(outlook: Outlook) -> Status:
         return "attention"
     if silence(history) >= (QUIET_DAYS if history.clock.start else history.end / 4):
         return "quiet"
-    if is_small(history):
+    if outlook.is_small:
         return "small"
     is_calm = verdict != "rising" if is_met else verdict == "falling"
     return "calm" if is_calm else "attention"
 
 
 def meets_goals(outlook: Outlook) -> bool | None:
-    """Whether the criterion and the target are met now, as a gate judges. None with neither."""
-    names = ("criterion_probability_now", "target_probability_now")
-    chances = [outlook.answers[name].value for name in names if name in outlook.answers]
-    if not chances:
-        return None
-    return min(chances) >= outlook.questions.level and not outlook.is_younger_than_window
-
-
-def is_small(history: History) -> bool:
-    """Whether a history is smaller than any that forecasts were tested on."""
-    return any(about_size(history))
+    """Whether every goal is met now, as a gate judges. None where there is no goal."""
+    return all(goal.is_met(outlook) for goal in outlook.goals) if outlook.goals else None
 
 
 def silence(history: History) -> float:
