@@ -14,13 +14,16 @@ from srjax import DataError, FailureCounts, FailureTimes
 from srjax.forecasting.criteria import Criterion, first_met
 
 
-class FollowedFar(srjax.Rates):
+class KnownRate(srjax.Rates):
+    def doubts(self, history):
+        return ()
+
     def horizon(self, end):
         return 1e5
 
 
 def at_rate(history, rate, overdispersion=0.0):
-    scenarios = FollowedFar(rate, overdispersion=overdispersion)
+    scenarios = KnownRate(rate, overdispersion=overdispersion)
     return srjax.forecast(history, forecaster=lambda *_: scenarios)
 
 
