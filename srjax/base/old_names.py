@@ -88,8 +88,17 @@ _MERGED: dict[str, tuple[Callable[[Any], Any], tuple[str, ...]]] = {
 """Each new method of `Model`, in terms of the old ones that it replaced."""
 
 
-class _Redirect(property):
-    """Stands under a new name, in a user's subclass that overrides the old one."""
+class _Redirect:
+    """Stands under a new name, in a user's subclass that overrides the old one.
+
+    A subclass of `property` would do, but could not be pickled for a study's workers.
+    """
+
+    def __init__(self, by_old_names: Callable[[Any], Any]) -> None:
+        self.by_old_names = by_old_names
+
+    def __get__(self, instance: Any, owner: type) -> Any:
+        return self if instance is None else self.by_old_names(instance)
 
 
 def keeps_old_names(cls: _Class) -> _Class:
@@ -118,9 +127,11 @@ def keep_wide_model(model: Any, with_curves: type) -> None:
         setattr(model, name, member)
 
     def has_interface(interface: type, cls: type) -> Any:
-        test, bases = _IMPLIED_INTERFACES.get(interface.__name__), cls.__mro__
-        inherits_one = any(base.__name__ in _IMPLIED_INTERFACES for base in bases)
-        return test(cls) if test and model in bases and not inherits_one else NotImplemented
+        def test_of(one: type) -> Any:
+            return one.__module__ == model.__module__ and _IMPLIED_INTERFACES.get(one.__name__)
+
+        is_old = model in cls.__mro__ and not any(map(test_of, cls.__mro__))
+        return test(cls) if is_old and (test := test_of(interface)) else NotImplemented
 
     model.__subclasshook__ = classmethod(has_interface)
 

@@ -115,7 +115,7 @@ def can_be_tested(fit: Fit) -> bool:
 
 def distances(fit: Fit) -> dict[str, float]:
     """The statistics of the tests, without their p-values."""
-    each = fit.data.one_to_a_row() if isinstance(fit.data, Lifetimes) else fit.data
+    each = fit.data.ungrouped() if isinstance(fit.data, Lifetimes) else fit.data
     found = _one_distances(fit.model, fit.model.prepare(each), fit.maximum.values).tolist()
     return dict(zip(_COUNT_TESTS if each.kind == "counts" else _EDF_TESTS, found, strict=True))
 

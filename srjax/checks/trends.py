@@ -15,8 +15,8 @@ from srjax.data.observations import (
     FailureTimes,
     History,
     Observations,
+    observation_start,
     require_history,
-    watched_from,
 )
 
 _MEANINGS = {
@@ -78,7 +78,7 @@ def laplace_test(history: History, level: float = 0.95) -> Trend:
 
 def recent_verdict(history: History) -> str:
     """The trend over the last quarter or, failing that, the last half. It can reverse the whole."""
-    start = watched_from(history)
+    start = observation_start(history)
     for share in (0.75, 0.5):
         verdict = trend_since(history, (start + share * (history.end - start)) * (1 + 1e-12))
         if verdict != "none":
@@ -94,7 +94,7 @@ def trend_since(history: History, start: float) -> str:
 
 def running_laplace(history: History) -> tuple[Floats, Floats]:
     """Times, and the Laplace statistic had observation ended at each. NaN where there is none."""
-    if start := watched_from(history):
+    if start := observation_start(history):
         times, statistics = running_laplace(_after_first_failure(history))
         return start + times, statistics
     if isinstance(history, FailureCounts):
@@ -134,7 +134,7 @@ def _handbook_test(history: History, level: float) -> Trend:
     """Twice the sum of log(end / time) is chi-square at a constant rate, and large with growth."""
     if not isinstance(history, FailureTimes):
         raise DataError("The MIL-HDBK-189 test needs failure times. For counts, use laplace.")
-    if watched_from(history):
+    if observation_start(history):
         history = _after_first_failure(history)
     ends_at_failure = history.failures > 0 and history.times[-1] == history.end
     times = history.times[: history.failures - ends_at_failure]

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
 
 import jax.numpy as jnp
 import numpy as np
@@ -24,7 +23,7 @@ class ChangePointModel(GrowthModel, WithBreakpoint):
     """On each side the intensity is the multiplier, times a piece with one parameter, times a
     constant that joins the pieces. A failure at the very time of the change counts as before it."""
 
-    breakpoint: ClassVar[str] = "change"
+    breakpoint = "change"
     is_elementwise = False
 
     def __init__(

@@ -42,6 +42,11 @@ class PaddedModel(WithBatches, WithDraws, WithCurves):
     def moments(self, arrays: Padded) -> Moments:
         return cast(Moments, padded.moments(arrays))
 
+    def log_likelihood_of(self, arrays: Any, params: Params) -> Array:
+        """That of a history. Lifetimes have their own."""
+        terms, log_expected = self.split_multiplier(arrays, params)
+        return terms - jnp.exp(log_expected)
+
 
 class CurveModel(PaddedModel):
     """A model that is a curve over time, whatever the data."""

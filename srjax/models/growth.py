@@ -1,7 +1,6 @@
 """A growth model: a Poisson process of failures with a given mean function."""
 
 from collections.abc import Sequence
-from typing import ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -62,7 +61,7 @@ class GrowthModel(CurveModel, PoissonProcess):
         2.50
     """
 
-    kind: ClassVar[str] = "growth"
+    kind = "growth"
 
     def __init__(
         self,
@@ -202,10 +201,6 @@ class GrowthModel(CurveModel, PoissonProcess):
         seen = jnp.where(arrays.counts > 0, self.log_between(arrays.edges, params), 0.0)
         terms = jnp.sum(arrays.counts * seen) - jnp.sum(lax.lgamma(arrays.counts + 1.0))
         return terms, self.unchecked_log_mean(jnp.asarray(arrays.edges[-1]), params)
-
-    def log_likelihood_of(self, arrays: Padded, params: Params) -> Array:
-        terms, log_expected = self.split_multiplier(arrays, params)
-        return terms - jnp.exp(log_expected)
 
     def log_terms(self, arrays: Padded, params: Params) -> Array:
         if isinstance(arrays, PaddedCounts):

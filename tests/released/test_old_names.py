@@ -1,5 +1,7 @@
 """Models written against the protocol of earlier releases, and programs that use its names."""
 
+import pickle
+
 import jax
 import numpy as np
 import pytest
@@ -145,3 +147,18 @@ def test_a_kind_says_what_a_model_is_ranked_with():
     assert "waits" in str(table)
     with pytest.raises(srjax.DataError, match="cannot be ranked together"):
         srjax.compare(HISTORY, [Waits(), CONSTANT])
+
+
+def test_a_subclass_with_old_names_reaches_a_worker():
+    cloudpickle = pytest.importorskip("cloudpickle")
+
+    class PoissonProcess(Model):  # An interface has since taken this name.
+        kind, lasting_name = "growth", "mine"
+        accept = prepare = sample_size = moments = log_terms = None
+
+        def obstacle(self, data, free_parameters):
+            return "Never."
+
+    model = pickle.loads(cloudpickle.dumps(PoissonProcess("mine", [RATE])))
+    assert (model.why_not_estimable(HISTORY, 1), model.cache_key) == ("Never.", "mine")
+    assert isinstance(model, srjax.models.PoissonProcess)

@@ -27,10 +27,6 @@ class ConditionalModel(PaddedModel, WithPrediction):
             raise DataError(reason)
         return history
 
-    def log_likelihood_of(self, arrays: Prepared, params: Params) -> Array:
-        terms, log_expected = self.split_multiplier(arrays, params)
-        return terms - jnp.exp(log_expected)
-
     @abstractmethod
     def mean_and_intensity(
         self, arrays: Prepared, times: Array, params: Params

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -43,8 +43,8 @@ class CovariateModel(ConditionalModel, WithCovariates):
     The model of the registry has no covariates. `for_data` gives it an effect for each.
     """
 
-    kind: ClassVar[str] = "covariate"
-    depends_on: ClassVar[str] = "each period's covariates"
+    kind = "covariate"
+    depends_on = "each period's covariates"
     multiplier = "total"
     least_target_accept = 0.96
 

@@ -1,7 +1,6 @@
 """Models of the times between failures. Each fix changes the distribution of the next gap."""
 
 from abc import abstractmethod
-from typing import ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -20,8 +19,8 @@ from srjax.models.protocol import Params, WithGaps
 class GapModel(ConditionalModel, WithGaps):
     """Gaps are independent. The multiplier scales every hazard."""
 
-    kind: ClassVar[str] = "between-failures"
-    depends_on: ClassVar[str] = "the failures so far"
+    kind = "between-failures"
+    depends_on = "the failures so far"
 
     @abstractmethod
     def log_cumulative_hazard(self, number: Array, waited: Array, params: Params) -> Array:

@@ -1,7 +1,6 @@
 """The functions of a lifetime distribution, which all follow from one formula."""
 
 from collections.abc import Callable, Sequence
-from typing import ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -19,8 +18,8 @@ from srjax.models.protocol import Params, Start, WithDistribution
 class Distribution(CurveModel, WithDistribution):
     """The pointwise half of a `LifetimeModel`, in pure JAX."""
 
-    kind: ClassVar[str] = "lifetime"
-    curves: ClassVar[tuple[str, ...]] = (
+    kind = "lifetime"
+    curves = (
         *("pdf", "cdf", "survival", "hazard", "cumulative_hazard"),
         *("log_pdf", "log_cdf", "log_survival", "log_hazard"),
         *("failure_rate_average", "quantile"),
