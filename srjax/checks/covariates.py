@@ -95,13 +95,8 @@ class CovariateRanking(Result):
         """Reasons to doubt the ranking and the intervals."""
         fit = self.full
         if fit.status != "converged":
-            return (
-                Message(
-                    "no-estimates",
-                    "With all the covariates, no model has estimates. {}",
-                    fit.message,
-                ),
-            )
+            template = "With all the covariates, no model has estimates. {}"
+            return (Message("no-estimates", template, fit.message),)
         return (*fit.warnings, *about_dispersion(self.data, _means(fit), fit.free_parameters))
 
     def table(self) -> tuple[list[str], list[list[str]]]:
@@ -208,11 +203,8 @@ def effort_test(data: History) -> EffortTest:
         return max(fits, key=lambda fit: np.nan_to_num(float(fit.maximum.objective), nan=-math.inf))
 
     names = list(data.covariates)
-    full, none, infinite = (
-        best(forms, names),
-        best([data], []),
-        best(forms, names, **_INFINITE_TOTAL),
-    )
+    full, none = best(forms, names), best([data], [])
+    infinite = best(forms, names, **_INFINITE_TOTAL)
     if (df := data.ends.size - full.free_parameters) < 2 or not data.failures:
         return EffortTest(math.nan, math.nan, math.nan)
     dispersion = _pearson(data, _means(full)) / df

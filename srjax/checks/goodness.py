@@ -21,7 +21,7 @@ from srjax.inference.likelihood.bootstrap import (
     replicate_blocks,
 )
 from srjax.inference.likelihood.fits import Fit
-from srjax.inference.likelihood.ks import ks_distance
+from srjax.inference.likelihood.ks import ks_distance, ks_statistic
 from srjax.models.growth import log_expected
 from srjax.models.padded import Padded, PaddedCounts, PaddedCovariates, PaddedSample, PaddedTimes
 from srjax.models.protocol import Params, PoissonProcess, WithCovariates, WithCurves, require_curves
@@ -129,7 +129,7 @@ def ks_of_fit(fit: Fit) -> float:
     log_means = log_expected(fit.model, 0.0, times, fit.params)
     shares = np.exp(log_means - log_means[-1])
     if isinstance(data, FailureCounts):
-        return float(np.abs(data.counts.cumsum() / data.failures - shares).max())
+        return float(ks_statistic(shares, data.counts.cumsum() / data.failures, 0))
     ends_on_a_failure = data.failures > 1 and data.times[-1] == data.end
     return ks_distance(shares[: data.failures - ends_on_a_failure])
 
@@ -143,9 +143,9 @@ def _distances(model: WithCurves, data: Padded, values: Array) -> Array:
             assert isinstance(model, PoissonProcess)
             log_means = model.log_between(data.edges, params)
         counts, means = data.counts, jnp.exp(log_means)
-        gap = jnp.cumsum(counts) / counts.sum() - jnp.cumsum(means) / means.sum()
+        ks = ks_statistic(means.cumsum() / means.sum(), counts.cumsum() / counts.sum(), 0)
         ratios = jnp.where(counts > 0, counts * (jnp.log(counts) - log_means), 0.0)
-        return jnp.stack([jnp.max(jnp.abs(gap)), 2 * jnp.sum(ratios - counts + means)])
+        return jnp.stack([ks, 2 * jnp.sum(ratios - counts + means)])
     assert isinstance(data, PaddedSample | PaddedTimes)
     rank, n = jnp.arange(1.0, data.times.size + 1), data.size
     times = jnp.sort(jnp.where(rank <= n, data.times, jnp.inf))
@@ -154,15 +154,12 @@ def _distances(model: WithCurves, data: Padded, values: Array) -> Array:
         n -= (n > 1) & jnp.any(times == data.end)
     real = rank <= n
     log_below, log_above = _log_tails(model, data, times, params)
-    gap = jnp.exp(log_below) - (rank - 0.5) / n
+    pits = jnp.where(real, jnp.exp(log_below), 0.0)
     logs = (2 * rank - 1) * log_below + (2 * (n - rank) + 1) * log_above
-    return jnp.stack(
-        [
-            jnp.max(jnp.where(real, jnp.abs(gap), 0.0)) + 0.5 / n,
-            -n - jnp.sum(jnp.where(real, logs, 0.0)) / n,
-            1 / (12 * n) + jnp.sum(jnp.where(real, gap**2, 0.0)),
-        ]
-    )
+    anderson_darling = -n - jnp.sum(logs, where=real) / n
+    cramer_von_mises = 1 / (12 * n) + jnp.sum((pits - (rank - 0.5) / n) ** 2, where=real)
+    ks = ks_statistic(pits, real * rank / n, real / n)
+    return jnp.stack([ks, anderson_darling, cramer_von_mises])
 
 
 def _log_tails(

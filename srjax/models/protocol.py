@@ -355,7 +355,6 @@ class WithOwnSearch(Model):
         """The highest point. `near` is the estimate from data like these, to start from."""
 
 
-Found = SearchResult
 keep_wide_model(Model, WithCurves)
 
 

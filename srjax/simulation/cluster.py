@@ -10,7 +10,6 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -22,6 +21,8 @@ from srjax.base.version import fingerprint
 if TYPE_CHECKING:
     from srjax.simulation.plans import StudyPlan
 
+Start = Callable[[range, int], Callable[[], Floats]]
+"""Starts a chunk with some number, and gives a function that waits for its tallies."""
 _NO_PREALLOCATION = ("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
 _POLL_SECONDS, _WARN_SECONDS, _WAIT_SECONDS = 1, 5, 60
 
@@ -34,8 +35,8 @@ def share_gpu_memory() -> None:
 @contextmanager
 def on_dask(
     plan: StudyPlan, workers: int | None, scheduler: str | None
-) -> Iterator[tuple[Callable[[range, int], Any], Callable[[], int]]]:
-    """A function that submits a chunk, and one that says how many can run at once."""
+) -> Iterator[tuple[Start, Callable[[], int]]]:
+    """A function that starts a chunk, and one that says how many can run at once."""
     try:
         from distributed import Client, LocalCluster
     except ImportError as error:
@@ -66,47 +67,41 @@ def on_dask(
         def slots() -> int:
             return sum(client.nthreads().values())
 
-        def submit(chunk: range, number: int) -> _Pending:
+        def start(chunk: range, number: int) -> Callable[[], Floats]:
             future = client.submit(task, chunk.start, chunk.stop, number, pure=False)
-            return _Pending(future, slots, patience)
+            return functools.partial(_result, future, slots, patience)
 
-        yield submit, lambda: max(slots(), 1)
+        yield start, lambda: max(slots(), 1)
 
 
-@dataclass(frozen=True)
-class _Pending:
-    """A chunk's future, which does not wait for ever on a cluster with no workers."""
-
-    future: Any
-    slots: Callable[[], int]
-    patience: float
-
-    def result(self) -> Floats:
-        last_seen, has_warned = time.monotonic(), False
-        while not self._is_done():
-            last_seen = time.monotonic() if self.slots() else last_seen
-            if (idle := time.monotonic() - last_seen) > self.patience:
-                raise DataError(
-                    f"The Dask scheduler has had no workers for {self.patience:g} seconds. Start "
-                    "some, or set SRJAX_WORKER_WAIT to the seconds that they may take."
-                )
-            if idle > _WARN_SECONDS and not has_warned:
-                warn(f"The Dask scheduler has no workers. Waiting {self.patience:g} seconds.")
-                has_warned = True
-        outcome: Floats | str = self.future.result()
-        if isinstance(outcome, str):
+def _result(future: Any, slots: Callable[[], int], patience: float) -> Floats:
+    """A chunk's tallies. It does not wait for ever on a cluster with no workers."""
+    last_seen, has_warned = time.monotonic(), False
+    while not _is_done(future):
+        last_seen = time.monotonic() if slots() else last_seen
+        if (idle := time.monotonic() - last_seen) > patience:
             raise DataError(
-                f"A Dask worker has {outcome}, but this is srjax {fingerprint()}. Install the same "
-                "version on every worker: another would change the results."
+                f"The Dask scheduler has had no workers for {patience:g} seconds. Start "
+                "some, or set SRJAX_WORKER_WAIT to the seconds that they may take."
             )
-        return outcome
+        if idle > _WARN_SECONDS and not has_warned:
+            warn(f"The Dask scheduler has no workers. Waiting {patience:g} seconds.")
+            has_warned = True
+    outcome: Floats | str = future.result()
+    if isinstance(outcome, str):
+        raise DataError(
+            f"A Dask worker has {outcome}, but this is srjax {fingerprint()}. Install the same "
+            "version on every worker: another would change the results."
+        )
+    return outcome
 
-    def _is_done(self) -> bool:
-        try:
-            self.future.exception(timeout=_POLL_SECONDS)
-        except TimeoutError:
-            return False
-        return True
+
+def _is_done(future: Any) -> bool:
+    try:
+        future.exception(timeout=_POLL_SECONDS)
+    except TimeoutError:
+        return False
+    return True
 
 
 def _patience() -> float:

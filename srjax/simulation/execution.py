@@ -1,20 +1,15 @@
-"""Running chunks on local threads or on Dask, with their results in order."""
+"""Running chunks on the pool of threads or on Dask, with their results in order."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from typing import Any
 
-import jax
-
+from srjax.base import threads
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
-from srjax.simulation.cluster import on_dask
+from srjax.simulation.cluster import Start, on_dask
 from srjax.simulation.plans import StudyPlan
-
-_Submit = Callable[[range, int], Any]
 
 
 def run_chunks(
@@ -24,23 +19,34 @@ def run_chunks(
     if workers is not None and scheduler is not None:
         raise DataError("Give workers to start a cluster, or a scheduler to join one; not both.")
     local = workers is None and scheduler is None
-    with _threads(plan) if local else on_dask(plan, workers, scheduler) as (submit, slots):
-        flying: deque[tuple[range, Any]] = deque()
+    with _on_threads(plan) if local else on_dask(plan, workers, scheduler) as (start, slots):
+        flying: deque[tuple[range, Callable[[], Floats]]] = deque()
         for number, chunk in enumerate(chunks):
-            flying.append((chunk, submit(chunk, number)))
-            # Threads wait for the first chunk, so that they do not all compile the same programs.
-            if len(flying) > 3 * slots() or (local and number == 0):
-                done, future = flying.popleft()
-                yield done, future.result()
-        for done, future in flying:
-            yield done, future.result()
+            flying.append((chunk, start(chunk, number)))
+            if len(flying) > 3 * slots():
+                done, result = flying.popleft()
+                yield done, result()
+        for done, result in flying:
+            yield done, result()
 
 
 @contextmanager
-def _threads(plan: StudyPlan) -> Iterator[tuple[_Submit, Callable[[], int]]]:
-    count = max(jax.local_device_count(), min(os.cpu_count() or 1, 8))
-    pool = ThreadPoolExecutor(count)
+def _on_threads(plan: StudyPlan) -> Iterator[tuple[Start, Callable[[], int]]]:
+    unfinished: set[Future[Floats]] = set()
+
+    def start(chunk: range, number: int) -> Callable[[], Floats]:
+        future = threads.submit(plan.run_chunk, chunk, number)
+        unfinished.add(future)
+
+        def result() -> Floats:
+            # Within another study's estimator, no thread may ever come free.
+            tallies = plan.run_chunk(chunk, number) if future.cancel() else future.result()
+            unfinished.remove(future)
+            return tallies
+
+        return result
+
     try:
-        yield lambda chunk, number: pool.submit(plan.run_chunk, chunk, number), lambda: count
+        yield start, threads.thread_count
     finally:
-        pool.shutdown(cancel_futures=True)
+        wait([future for future in unfinished if not future.cancel()])

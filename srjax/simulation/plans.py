@@ -15,6 +15,7 @@ import numpy as np
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, unknown_name
 from srjax.base.programs import padded_size
+from srjax.base.threads import default_device
 from srjax.base.tuning import BLOCK
 from srjax.data.observations import FailureCounts
 from srjax.models.draws import draw_block, repeated
@@ -100,9 +101,9 @@ class StudyPlan:
             first = stop
 
     def run_chunk(self, blocks: range, chunk_number: int) -> Floats:
-        """A tally for each block, on one of the devices, round robin."""
+        """A tally for each block, on the caller's device or else on each device, round robin."""
         devices, tallies = jax.local_devices(), dict[int, Floats]()
-        with jax.default_device(devices[chunk_number % len(devices)]):
+        with jax.default_device(default_device() or devices[chunk_number % len(devices)]):
             for block in blocks:
                 if block not in tallies:
                     cell, number = divmod(block, self.blocks_per_cell)

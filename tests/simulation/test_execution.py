@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import srjax
+from srjax.base.threads import set_threads
 
 CONFIG = """
 model: exponential
@@ -110,3 +111,18 @@ def test_after_sigkill_and_a_resume_on_three_devices(tmp_path, in_one_process):
     assert marks(tmp_path, 1) == {"0", "1", "2"}
     assert table(tmp_path) == in_one_process
     assert not (tmp_path / "out" / "checkpoint.npz").exists()
+
+
+def test_an_estimator_may_run_a_study_of_its_own():
+    grid, inner = {"rate": 2, "size": 5}, []
+
+    def nested(data):
+        if not inner:
+            inner.append(srjax.study("exponential", grid, replicates=256, chunk_size=128))
+
+    set_threads(1)
+    try:
+        srjax.study("exponential", grid, {"nested": nested}, replicates=512, chunk_size=128)
+    finally:
+        set_threads()
+    assert inner[0].rows[0]["estimates"] == 256

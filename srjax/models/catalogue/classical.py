@@ -86,6 +86,7 @@ _LOMAX = LifetimeModel(
     log_hazard=lambda x, shape, scale: jnp.log(shape / (scale + x)),
     log_pdf=lambda x, shape, scale: jnp.log(shape / scale) - (shape + 1) * jnp.log1p(x / scale),
     quantile=lambda p, shape, scale: scale * jnp.expm1(-jnp.log1p(-p) / shape),
+    start=lambda data: {"scale": jnp.exp(data.log_mean)},
     formula="F = 1 - (1 + x/λ)^-α",
 )
 

@@ -78,6 +78,7 @@ def _logistic_family(
         log_cdf=lambda x, **p: -softplus(-log_odds(x, **p)),
         log_survival=lambda x, **p: -softplus(log_odds(x, **p)),
         log_hazard=log_hazard,
+        start=lambda data: {"rate": jnp.exp(size.time_power * data.log_mean)},
         formula=formula,
     )
 
@@ -128,6 +129,7 @@ MODELS = (
         [shape("α"), rate("λ")],
         cumulative_hazard=lambda x, shape, rate: jnp.expm1(shape * jnp.log1p(rate * x)),
         log_hazard=lambda x, shape, rate: jnp.log(shape * rate) + (shape - 1) * jnp.log1p(rate * x),
+        start=lambda data: {"rate": jnp.exp(-data.log_mean)},
         formula="F = 1 - exp(1 - (1 + λx)^α)",
     ),
     LifetimeModel(
@@ -161,6 +163,7 @@ MODELS = (
         [shape("α"), scale("λ")],
         log_cumulative_hazard=_inverse_log_cumulative_hazard,
         log_hazard=lambda x, shape, scale: jnp.log(shape / x) - log_exprel(scale / x),
+        start=lambda data: {"scale": jnp.exp(data.log_mean)},
         formula="F = 1 - (1 - exp(-λ/x))^α",
     ),
     _logistic_family(

@@ -87,6 +87,7 @@ MODELS = (
         log_mean=lambda t, magnitude, rate: jnp.log(magnitude) + jnp.log(jnp.log1p(rate * t)),
         log_intensity=lambda t, magnitude, rate: jnp.log(magnitude * rate) - jnp.log1p(rate * t),
         multiplier="magnitude",
+        start=lambda data: {"rate": jnp.exp(-data.log_mean)},
         formula="m(t) = β₀ log(1 + β₁t)",
     ),
     GrowthModel(
@@ -109,6 +110,7 @@ MODELS = (
         log_mean=_cox_lewis_log_mean,
         log_intensity=lambda t, initial_intensity, slope: jnp.log(initial_intensity) + slope * t,
         multiplier="initial_intensity",
+        start=lambda _: {"slope": 0.0},
         formula="m(t) = exp(α)(exp(βt) - 1)/β",
         unimodal=True,
     ),
