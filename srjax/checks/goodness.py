@@ -23,7 +23,7 @@ from srjax.inference.likelihood.bootstrap import (
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.ks import ks_distance, ks_statistic
 from srjax.models.growth import log_expected
-from srjax.models.padded import Padded, PaddedCounts, PaddedCovariates, PaddedSample, PaddedTimes
+from srjax.models.padded import Padded, PaddedSample, PaddedTimes, Periods
 from srjax.models.protocol import Params, PoissonProcess, WithCovariates, WithCurves, require_curves
 
 _EDF_TESTS = ("ks", "anderson_darling", "cramer_von_mises")
@@ -136,7 +136,7 @@ def ks_of_fit(fit: Fit) -> float:
 
 def _distances(model: WithCurves, data: Padded, values: Array) -> Array:
     params = model.by_name(values)
-    if isinstance(data, PaddedCounts | PaddedCovariates):
+    if isinstance(data, Periods):
         if isinstance(model, WithCovariates):
             log_means = model.log_means(data, params)
         else:

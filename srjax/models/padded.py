@@ -71,9 +71,9 @@ class Statistics(NamedTuple):
     arrays: PaddedSample | PaddedTimes
 
 
-Padded = (
-    PaddedSample | PaddedCensored | PaddedGroups | PaddedTimes | PaddedCounts | PaddedCovariates
-)
+Periods = PaddedCounts | PaddedCovariates
+Rows = PaddedSample | PaddedCensored | PaddedGroups | PaddedTimes
+Padded = Periods | Rows
 
 
 def rows(data: Data) -> int:
@@ -129,13 +129,12 @@ def unpad_many(many: Padded, covariates: Sequence[str] = ()) -> list[Observation
 
 
 def _unpad(data: Padded, covariates: Sequence[str]) -> Observations:
-    if isinstance(data, PaddedCounts | PaddedCovariates):
+    if isinstance(data, Periods):
         real = np.diff(data.edges) > 0
         columns = data.covariates[real].T if isinstance(data, PaddedCovariates) else ()
         named = dict(zip(covariates, columns, strict=True))
         return FailureCounts(data.edges[1:][real], data.counts[real], covariates=named)
-    if isinstance(data, PaddedGroups):
-        return Lifetimes.from_intervals(*data)
+    assert not isinstance(data, PaddedGroups)
     times = data.times[: int(data.size)]
     if isinstance(data, PaddedTimes):
         return FailureTimes(np.sort(times), float(data.end))
@@ -150,14 +149,14 @@ def real_rows(data: PaddedSample | PaddedCensored | PaddedTimes) -> Array:
     return mask
 
 
-def units(data: PaddedSample | PaddedCensored | PaddedGroups | PaddedTimes) -> Array:
+def units(data: Rows) -> Array:
     """How many units or failures each row stands for."""
     return data.quantity if isinstance(data, PaddedGroups) else real_rows(data).astype(float)
 
 
 def failures(data: Padded) -> Array:
     """The number of failures seen."""
-    if isinstance(data, PaddedCounts | PaddedCovariates):
+    if isinstance(data, Periods):
         return jnp.sum(data.counts)
     if isinstance(data, PaddedCensored | PaddedGroups):
         return jnp.sum(units(data) * jnp.isfinite(data.upper))
@@ -167,16 +166,13 @@ def failures(data: Padded) -> Array:
 @jax.jit  # so that it is traced once for all models
 def moments(data: Padded) -> Moments:
     """The summaries from which a model makes its starting guess."""
-    if isinstance(data, PaddedCounts | PaddedCovariates):
-        points, weights = (data.edges[1:] + data.edges[:-1]) / 2, data.counts
+    if isinstance(data, Periods):
+        points, weights, end = (data.edges[1:] + data.edges[:-1]) / 2, data.counts, data.edges[-1]
     else:
         points, weights = data.times, units(data)
-    if isinstance(data, PaddedCensored | PaddedGroups):
-        lower = jnp.where(jnp.isfinite(data.times), data.times, data.upper)
-        points = (lower + jnp.where(jnp.isfinite(data.upper), data.upper, lower)) / 2
-    if isinstance(data, PaddedCounts | PaddedCovariates):
-        end = data.edges[-1]
-    else:
+        if isinstance(data, PaddedCensored | PaddedGroups):
+            lower = jnp.where(jnp.isfinite(data.times), data.times, data.upper)
+            points = (lower + jnp.where(jnp.isfinite(data.upper), data.upper, lower)) / 2
         end = data.end if isinstance(data, PaddedTimes) else row_max(points)
     mean, sd = _mean_and_sd(points, weights)
     positive = points > 0

@@ -26,46 +26,46 @@ def validate(model: Model) -> None:
     if not isinstance(model, LifetimeModel | GrowthModel):
         return
     try:
-        curve, other, (given_slope, slope_found) = _probe(model)
-    except jax.errors.TracerArrayConversionError as error:
-        raise _bad_formula(model, "calls NumPy. Use jax.numpy") from error
-    except jax.errors.ConcretizationTypeError as error:
-        raise _bad_formula(model, "uses `if` or `math`. Use jnp.where and jax.numpy") from error
-    except TypeError as error:
-        names = ", ".join(model.names)
-        raise _bad_formula(
-            model, f"must take a time and then, by name, {names} ({error})"
-        ) from error
-    if np.isnan(curve).all():
-        raise _bad_formula(model, "gives NaN everywhere")
-    known = curve[np.isfinite(curve)]
-    falls = bool(np.any(np.diff(known) < -1e-9 * np.abs(known[1:])))
-    if isinstance(model, LifetimeModel):
-        if np.any(other > 1 + 1e-9):
-            raise _bad_formula(
-                model, "gives a probability above 1. Look for a missing log or minus sign"
-            )
-        if falls or (not model.whole_line and curve[0] > 0.01):
-            raise _bad_formula(model, "does not give a CDF that rises from 0 (see `whole_line`)")
-    elif falls or curve[0] > 0.01 * curve[_AT_ONE]:
-        raise _bad_formula(model, "does not give a mean that rises from 0 at time 0")
-    elif not np.allclose(other, curve, rtol=1e-9, atol=0, equal_nan=True):
-        raise _bad_formula(
-            model, f"is not proportional to {model.multiplier}. Leave `multiplier` out"
+        curve, other, slopes = _probe(model)
+    except TypeError as error:  # JAX's errors in tracing are among these.
+        raise DataError(f"The formula of {model.name} {_why_not_traced(model, error)}.") from error
+    if mistake := _mistake(model, curve, other):
+        raise DataError(f"The formula of {model.name} {mistake}.")
+    if _is_apart(*slopes, tolerance=1e-3):
+        form = "log_pdf or log_hazard" if isinstance(model, LifetimeModel) else "log_intensity"
+        template = (
+            "The {} of {model} does not follow from its other formula, so its fits may be wrong. "
+            "Mend it, or leave it out."
         )
-    if _is_apart(given_slope, slope_found, tolerance=1e-3):
-        warn(
-            Message(
-                "inconsistent-formulas",
-                "The {} of {model} does not follow from its other formula, so its fits may be "
-                "wrong. Mend it, or leave it out.",
-                "log_pdf or log_hazard" if isinstance(model, LifetimeModel) else "log_intensity",
-                model=model.name,
-            )
-        )
+        warn(Message("inconsistent-formulas", template, form, model=model.name))
     lifetime = model.lifetime if isinstance(model, FiniteGrowthModel) else model
     if isinstance(lifetime, LifetimeModel) and lifetime.sum_of_log_pdfs:
         _validate_sum(lifetime)
+
+
+def _why_not_traced(model: Model, error: TypeError) -> str:
+    if isinstance(error, jax.errors.TracerArrayConversionError):
+        return "calls NumPy. Use jax.numpy"
+    if isinstance(error, jax.errors.ConcretizationTypeError):
+        return "uses `if` or `math`. Use jnp.where and jax.numpy"
+    return f"must take a time and then, by name, {', '.join(model.names)} ({error})"
+
+
+def _mistake(model: Model, curve: Floats, other: Floats) -> str:
+    if np.isnan(curve).all():
+        return "gives NaN everywhere"
+    known = curve[np.isfinite(curve)]
+    falls = np.any(np.diff(known) < -1e-9 * np.abs(known[1:]))
+    if isinstance(model, LifetimeModel):
+        if np.any(other > 1 + 1e-9):
+            return "gives a probability above 1. Look for a missing log or minus sign"
+        if falls or (not model.whole_line and curve[0] > 0.01):
+            return "does not give a CDF that rises from 0 (see `whole_line`)"
+    elif falls or curve[0] > 0.01 * curve[_AT_ONE]:
+        return "does not give a mean that rises from 0 at time 0"
+    elif not np.allclose(other, curve, rtol=1e-9, atol=0, equal_nan=True):
+        return f"is not proportional to {model.multiplier}. Leave `multiplier` out"
+    return ""
 
 
 def _validate_sum(model: LifetimeModel) -> None:
@@ -83,14 +83,10 @@ def _validate_sum(model: LifetimeModel) -> None:
         )
 
 
-def _is_apart(given: Floats, right: Floats, tolerance: float) -> bool:
+def _is_apart(given: Floats, right: Floats, *, tolerance: float) -> bool:
     """Whether two sets of logs differ where the right one is known."""
     known = np.isfinite(right)
     return not np.allclose(given[known], right[known], rtol=0, atol=tolerance)
-
-
-def _bad_formula(model: Model, what: str) -> DataError:
-    return DataError(f"The formula of {model.name} {what}.")
 
 
 def _guess(model: Model) -> dict[str, Array]:
@@ -110,21 +106,14 @@ def _probe(model: Model) -> tuple[Array, Array, tuple[Array, Array]]:
     """The CDF and the larger of it and the survival; or the mean, and the mean found by way of a
     larger multiplier. Then the log of the curve's slope, as the model has it and by autodiff."""
     params, times, sample = _guess(model), jnp.asarray(_TIMES), jnp.asarray(_SAMPLE)
+    names = ("cdf", "log_pdf") if isinstance(model, LifetimeModel) else ("mean", "log_intensity")
+    curve, log_slope = (getattr(model, name) for name in names)
+    other = values = curve(times, **params)
     if isinstance(model, LifetimeModel):
-        cdf = model.cdf(times, **params)
-        density = slope(lambda x: model.cdf(x, **params), sample)
-        slopes = model.log_pdf(sample, **params), _log_if_sizeable(density)
-        return cdf, jnp.maximum(cdf, model.survival(times, **params)), slopes
-    assert isinstance(model, GrowthModel)
-    mean = model.mean(times, **params)
-    intensity = slope(lambda t: model.mean(t, **params), sample)
-    slopes = model.log_intensity(sample, **params), _log_if_sizeable(intensity)
-    if model.multiplier is None:
-        return mean, mean, slopes
-    larger = params | {model.multiplier: 4 * params[model.multiplier]}
-    return mean, model.mean(times, **larger) / 4, slopes
-
-
-def _log_if_sizeable(slopes: Array) -> Array:
-    """Far out in a tail, the slope of a formula may be mostly rounding."""
-    return jnp.where(slopes > 1e-6, jnp.log(slopes), jnp.nan)
+        other = jnp.maximum(values, model.survival(times, **params))
+    elif model.multiplier:
+        other = curve(times, **params | {model.multiplier: 4 * params[model.multiplier]}) / 4
+    slopes = slope(lambda x: curve(x, **params), sample)
+    # Far out in a tail, the slope of a formula may be mostly rounding.
+    by_autodiff = jnp.where(slopes > 1e-6, jnp.log(slopes), jnp.nan)
+    return values, other, (log_slope(sample, **params), by_autodiff)

@@ -74,11 +74,9 @@ def designs(size: Floats | None, end: Floats | None, width: int) -> Padded:
         assert end is not None
         return PaddedTimes(np.zeros((end.size, width)), np.zeros(end.size), end)
     blank = np.zeros((size.size, width))
-    return (
-        PaddedSample(blank, size)
-        if end is None
-        else PaddedCensored(blank, blank + end[:, None], size)
-    )
+    if end is None:
+        return PaddedSample(blank, size)
+    return PaddedCensored(blank, blank + end[:, None], size)
 
 
 def observations(model: Model, stack: Padded) -> list[Observations]:

@@ -48,10 +48,11 @@ class Estimator(Protocol):
         """
 
     def check(self, block: Replicates) -> None:
-        """Refuse, before any work is done, data that it cannot use."""
+        """Refuse, before any work is done, data that it cannot use. By default, none."""
+        return
 
 
-class _Mle:
+class _Mle(Estimator):
     def __init__(
         self,
         model: Model,
@@ -68,9 +69,6 @@ class _Mle:
         if interval not in intervals.WALD_METHODS:
             raise unknown_name("interval method for a study", interval, intervals.WALD_METHODS)
         self.model, self.interval, self.fixed = model, interval, model.fixed_row(fixed)
-
-    def check(self, block: Replicates) -> None:
-        """Any data will do."""
 
     def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
         size = len(block.indices)
@@ -146,7 +144,7 @@ class _Neural:
         return values, np.full_like(values, np.nan)
 
 
-class _Function:
+class _Function(Estimator):
     """A user's function from one data set to {name: estimate} or {name: (estimate, lower, upper)}.
 
     Returning None or raising `DataError` means that it has no estimate.
@@ -156,9 +154,6 @@ class _Function:
         if not callable(function):
             raise DataError(f"An estimator's function must be callable; got {function!r}.")
         self.model, self.function = model, function
-
-    def check(self, block: Replicates) -> None:
-        """Any data will do."""
 
     def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
         found = np.full((len(block.indices), 3, len(self.model.names)), np.nan)

@@ -6,7 +6,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import jax
@@ -16,10 +16,9 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, unknown_name
 from srjax.base.programs import padded_size
 from srjax.base.threads import default_device
-from srjax.base.tuning import BLOCK
+from srjax.base.tuning import BLOCK, is_sequential
 from srjax.data.observations import FailureCounts
 from srjax.models.draws import draw_block, repeated
-from srjax.models.padded import Padded
 from srjax.models.protocol import (
     Model,
     WithCovariates,
@@ -113,11 +112,10 @@ class StudyPlan:
 
     def _blocks_per_call(self, cell: int) -> int:
         """The blocks worked out in one call: several, where calls would cost more than the work."""
-        is_quick = all(
-            settings["method"] in ("mle", "bayes") for settings in self.settings.values()
-        )
+        is_quick = all(one.get("method") in ("mle", "bayes") for one in self.settings.values())
         wastes_little = 10 * (-self.blocks_per_cell % _STACKED) <= self.blocks_per_cell
-        return _STACKED if is_quick and wastes_little and 0 < self.cells[cell].width <= 128 else 1
+        is_small = is_quick and 0 < self.cells[cell].width <= 128
+        return _STACKED if wastes_little and is_sequential(is_small) else 1
 
     def _stack(self, cell: int, number: int) -> range:
         first = number - number % self._blocks_per_call(cell)
@@ -134,25 +132,17 @@ class StudyPlan:
     def _block(self, cell: int, number: int) -> Replicates:
         indices = number * BLOCK + np.arange(BLOCK * self._blocks_per_call(cell))
         data, truth = self._draw(cell, indices), self.cells[cell].truth
-        return Replicates(
-            data=data,
-            truth=truth,
-            level=self.level,
-            seed=self.seed,
-            cell=cell,
-            indices=indices,
-            first_of_cell=lambda: self._draw(cell, np.arange(BLOCK)),
-        )
+        first_of_cell = partial(self._draw, cell, np.arange(BLOCK))
+        return Replicates(data, truth, self.level, self.seed, cell, indices, first_of_cell)
 
-    def _draw(self, index: int, indices: Any) -> Padded:
+    def _draw(self, index: int, indices: Any) -> Any:
         cell = self.cells[index]
         truth, design = repeated((cell.truth, cell.design), len(indices))
         if self.periods:
             blank = repeated(self.model.prepare(self.periods), len(indices))
         else:
             blank = designs(design.get("size"), design.get("end"), cell.width)
-        data: Padded = draw_block(self.model, truth, blank, self.seed, index, indices)
-        return data
+        return draw_block(self.model, truth, blank, self.seed, index, indices)
 
 
 def expand(

@@ -41,6 +41,11 @@ class _Standard(NamedTuple):
         curved = self.curved(z)
         return jnp.where(curved == -jnp.inf, curved, self.linear * z + curved)
 
+    def formulas(self, of_x: Callable[[_Curve, bool], Formula]) -> dict[str, Any]:
+        """Its four logs as functions of x. The density and the hazard are per unit of time."""
+        per_time = {"log_cdf": False, "log_survival": False, "log_pdf": True, "log_hazard": True}
+        return {name: of_x(getattr(self, name), is_rate) for name, is_rate in per_time.items()}
+
 
 def _largest_value_log_hazard(z: Array) -> Array:
     far = z < -700  # where exp(-z) overflows
@@ -113,7 +118,7 @@ def _on_the_line(name: str, standard: _Standard, formula: str) -> LifetimeModel:
         spread = data.sd / standard.sd
         return {"location": data.mean - standard.mean * spread, "scale": spread}
 
-    def of_x(curve: _Curve, per_time: bool = False) -> Any:
+    def of_x(curve: _Curve, per_time: bool) -> Any:
         return lambda x, location, scale: (
             curve((x - location) / scale) - (jnp.log(scale) if per_time else 0.0)
         )
@@ -126,10 +131,7 @@ def _on_the_line(name: str, standard: _Standard, formula: str) -> LifetimeModel:
     return LifetimeModel(
         name,
         (location("μ"), scale("σ")),
-        log_cdf=of_x(standard.log_cdf),
-        log_survival=of_x(standard.log_survival),
-        log_pdf=of_x(standard.log_pdf, per_time=True),
-        log_hazard=of_x(standard.log_hazard, per_time=True),
+        **standard.formulas(of_x),
         quantile=lambda p, location, scale: location + scale * standard.quantile(p),
         sum_of_log_pdfs=summed,
         start=start,
@@ -157,7 +159,7 @@ def _on_logs(
         log_scale = data.log_mean - standard.mean / power
         return {"shape": power**shape_power, size.name: jnp.exp(size.time_power * log_scale)}
 
-    def of_x(curve: _Curve, per_time: bool = False) -> Any:
+    def of_x(curve: _Curve, per_time: bool) -> Any:
         def formula(x: Array, **params: Array) -> Array:
             (power, log_scale), log_x = terms(params), jnp.log(x)
             return curve(power * (log_x - log_scale)) + (jnp.log(power) - log_x if per_time else 0)
@@ -182,10 +184,7 @@ def _on_logs(
     return LifetimeModel(
         name,
         (form, size),
-        log_cdf=of_x(standard.log_cdf),
-        log_survival=of_x(standard.log_survival),
-        log_pdf=of_x(standard.log_pdf, per_time=True),
-        log_hazard=of_x(standard.log_hazard, per_time=True),
+        **standard.formulas(of_x),
         quantile=quantile,
         sum_of_log_pdfs=summed,
         start=start,

@@ -52,14 +52,13 @@ class ConditionalModel(PaddedModel, WithPrediction):
                 f"The curves of {self.name} depend on {self.depends_on}, so they run only from 0 "
                 f"to {data.end:g}. For later times, forecast from its posterior."
             )
-        values = np.stack(np.broadcast_arrays(*(params[name] for name in self.names)), axis=-1)
-        sets = values.reshape(-1, len(self.names)).astype(float)
+        each = np.broadcast_arrays(*(np.asarray(params[n], dtype=float) for n in self.names))
         padded_times = np.resize(at, padded_size(at.size, 1))
-        table = _curves(self, curve, self.prepare(data), padded_times, sets)
-        rows = np.arange(len(sets)).reshape(values.shape[:-1])
+        table = _curves(self, curve, self.prepare(data), padded_times, [*map(np.ravel, each)])
+        rows = np.arange(len(table)).reshape(each[0].shape)
         return np.asarray(table[rows, np.arange(at.size).reshape(at.shape)])[()]
 
 
 @program(statics=2)
-def _curves(model: WithCurves, curve: str, arrays: Prepared, times: Array, sets: Array) -> Array:
+def _curves(model: WithCurves, curve: str, arrays: Prepared, times: Array, sets: Any) -> Array:
     return jax.vmap(lambda row: model.curve_of(arrays, curve, times, model.by_name(row)))(sets)

@@ -21,7 +21,7 @@ from srjax.models.curves import too_few
 from srjax.models.numerics.poisson import poisson
 from srjax.models.padded import PaddedCovariates
 from srjax.models.parameters import Axis, Moments, Parameter
-from srjax.models.protocol import Params, Prepared, Width, WithCovariates
+from srjax.models.protocol import Params, Width, WithCovariates
 
 Link = Callable[[Array, Array, Array, Array], tuple[Array, Array]]
 """From the baseline parameter, the covariates' summed effect, and each period's number and relative
@@ -110,7 +110,7 @@ class CovariateModel(ConditionalModel, WithCovariates):
         columns = zip(*(self._padded(data, width) for data in sets), strict=True)
         return PaddedCovariates(*map(np.stack, columns))
 
-    def moments(self, arrays: Prepared) -> Moments:
+    def moments(self, arrays: Any) -> Moments:
         moments = _CovariateMoments(*padded.moments(arrays))
         real = (jnp.diff(arrays.edges) > 0)[:, None]
         moments.periods = jnp.sum(real)
@@ -163,7 +163,7 @@ class CovariateModel(ConditionalModel, WithCovariates):
         return design._replace(counts=poisson(key, jnp.exp(self.log_means(design, params))))
 
     def expected(self, data: FailureCounts, params: Params) -> tuple[Floats, Floats]:
-        sets = np.column_stack([np.ravel(params[name]) for name in self.names])
+        sets = [np.ravel(params[name]).astype(float) for name in self.names]
         log_means, log_left = _expected(self, self.prepare(data), sets)
         return log_means.T[: data.ends.size], log_left
 
@@ -232,7 +232,7 @@ def _collinearity(data: FailureCounts) -> str:
 
 
 @program(statics=1)
-def _expected(model: CovariateModel, arrays: PaddedCovariates, sets: Array) -> tuple[Array, Array]:
+def _expected(model: CovariateModel, arrays: PaddedCovariates, sets: Any) -> tuple[Array, Array]:
     def one(values: Array) -> tuple[Array, Array]:
         found, left = model.log_shares(arrays, model.by_name(values))
         return jnp.log(values[0]) + found, jnp.log(values[0]) + left

@@ -90,18 +90,18 @@ class LifetimeModel(Ageing):
                 f"Expected observations, not {type(data).__name__}. "
                 "Use srjax.Lifetimes(times) or srjax.read(source)."
             )
-        if not self.whole_line and data.upper.min() < 0:
-            raise DataError(
-                f"Lifetime {data.upper.argmin() + 1} ({data.upper.min():g}) is negative, "
-                f"but {self.name} is a model of positive values."
-            )
+        if reason := self._about_negatives(data):
+            raise DataError(reason)
         return data
 
     def why_not_estimable(self, data: Data, free_parameters: int) -> str:
-        if isinstance(data, Lifetimes) and not self.whole_line and data.upper.min() < 0:
-            template = "Some lifetimes are negative, where {model} has no density."
-            return self._message("negative-lifetimes", template)
-        return ""
+        return self._about_negatives(data) if isinstance(data, Lifetimes) else ""
+
+    def _about_negatives(self, data: Lifetimes) -> str:
+        if self.whole_line or (least := data.upper.min()) >= 0:
+            return ""
+        template = "Lifetime {} ({:g}) is negative, but {model} is a model of positive values."
+        return self._message("negative-lifetimes", template, data.upper.argmin() + 1, least)
 
     def draw_like(self, key: Array, params: Params, design: Padded) -> Padded:
         """From the design come the sample's size and, in `upper`, each unit's censoring time."""
