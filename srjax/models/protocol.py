@@ -35,7 +35,6 @@ Prepared = Any
 """Whatever pytree of arrays a model's `prepare` returns."""
 Width = Callable[[int], int]
 """From a number of rows to the padded number, so that similar data share a compiled program."""
-HISTORY_KINDS = ("growth", "between-failures", "covariate")
 
 
 @keeps_old_names
