@@ -7,10 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from srjax.base import cache, threads
+from srjax.base import cache
 from srjax.base.errors import DataError, warn
 from srjax.base.files import write_text
-from srjax.base.messages import worded
 from srjax.base.results import Result
 from srjax.cli.terminal import show, show_json, show_reading
 from srjax.data.groups import Groups
@@ -30,8 +29,7 @@ def load(
     """The data, and the models if any were named. It says how the data were read."""
     models = None
     if names:
-        from srjax.workflows.inputs import options_for
-        from srjax.workflows.user_code import find_models
+        from srjax.workflows.user_code import find_models, options_for
 
         models = find_models(names, Path())
         reading = options_for(models, reading) if kind_from_models else reading
@@ -92,6 +90,8 @@ def start_jax() -> None:
 
 def import_meanwhile(module: str) -> None:
     """Import a slow module in the pauses when programs are being compiled or loaded."""
+    from srjax.base import threads
+
     threads.submit(importlib.import_module, module)
 
 
@@ -113,8 +113,8 @@ def show_with_page(
 
         main = section()
         main.blocks[1:1] = [Text(doubt, "warning") for doubt in data.source.doubts]
-        sections = worded([main, provenance(data.source, command_line())], "cli")
-        write_text(output, render_page(data.source.name or "srjax", f"{data}.", sections))
+        sections = [main, provenance(data.source, command_line())]
+        write_text(output, render_page(data.source.name or "srjax", f"{data}.", sections, "cli"))
     show_json({"data": data.to_dict(), **result.to_dict()}) if as_json else show(result)
     if output:
         show(f"\nReport: {output}", error=as_json)

@@ -67,18 +67,13 @@ def read(source: Any, *, kind: str | None = None, **options: Unpack[ReadOptions]
         >>> read({"week": [1, 2, 3], "bugs": [9, 7, 4]})
         20 failures in 3 periods, observed up to 3
     """
-    data = read_silently(source, Options(kind=kind, **options))
+    parsed = Options(kind=kind, **options)
+    with _opened(source, parsed) as whole:
+        data = read_table(whole, parsed)
+        if parsed.strict:
+            data.source.require_no_doubts()
     for doubt in data.source.doubts:
         warn(doubt)
-    return data
-
-
-def read_silently(source: Any, options: Options) -> Observations:
-    """`read`, for a caller that words the warnings itself."""
-    with _opened(source, options) as whole:
-        data = read_table(whole, options)
-        if options.strict:
-            data.source.require_no_doubts()
     return data
 
 

@@ -76,8 +76,7 @@ def _write_files(outputs: Outputs, scratch: Path, title: str, subtitle: str) -> 
         for picture in pictures:
             place("figures/{}.png", picture.name).write_bytes(picture.render("png"))
             advance(1)
-    page = render_page(title, subtitle, worded(outputs.sections, "yaml"))
-    write_text(place("{}.html", "report"), page)
+    write_text(place("{}.html", "report"), render_page(title, subtitle, outputs.sections, "yaml"))
     return files
 
 

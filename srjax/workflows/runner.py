@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import platform
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from srjax.base.errors import DataError, warn
+from srjax.base.errors import DataError, SrjaxWarning
 from srjax.base.files import PathLike
 from srjax.base.messages import join, worded
 from srjax.base.progress import progress
@@ -19,8 +20,7 @@ from srjax.base.version import VERSION
 from srjax.data import datasets
 from srjax.data.observations import FailureCounts, Observations, require_history
 from srjax.data.options import OPTIONS
-from srjax.data.readers.options import Options
-from srjax.data.reading import read_silently
+from srjax.data.reading import read
 from srjax.inference.bayes.priors import parse_priors
 from srjax.inference.likelihood.fitting import fit
 from srjax.models.protocol import Model
@@ -28,11 +28,10 @@ from srjax.reporting.pages import Section, Text
 from srjax.workflows import fit_steps, posterior_steps
 from srjax.workflows.config_files import load_config
 from srjax.workflows.data_section import Data
-from srjax.workflows.inputs import options_for
 from srjax.workflows.outputs import Outputs, write_outputs
 from srjax.workflows.schema import Config
 from srjax.workflows.study_step import run_study
-from srjax.workflows.user_code import find_models
+from srjax.workflows.user_code import find_models, options_for
 
 FORMAT = 1
 """The version of results.json."""
@@ -103,7 +102,8 @@ def run(
     model, *other_sizes = find_models([settings.model], home)
     rivals = find_models(settings.fit.compare if settings.fit else [], home)
     # A file given in place of the config's takes its options from the caller, not from the config.
-    main = settings.data and _observations(settings.data, model, home if data is None else None)
+    with _in_yaml_terms() if data is None else nullcontext():
+        main = settings.data and _observations(settings.data, model, Path() if data else home)
     for step in ("fit", "effort", "change_point", "neural"):
         if getattr(settings, step):
             _needed(main, step)
@@ -113,8 +113,11 @@ def run(
         rivals += [size for size in sizes if size is not model]
     samples = {}
     for name, one in settings.posteriors.items():
-        samples[name] = _observations(one.data, model, home) if one.data else _needed(main, name)
+        if not one.data:
+            samples[name] = _needed(main, name)
         with _in_yaml_terms():
+            if one.data:
+                samples[name] = _observations(one.data, model, home)
             parse_priors(model.for_data(samples[name]), one.priors)
     for found in (main, *samples.values()):
         if found and is_strict:
@@ -183,32 +186,33 @@ def _overridden(
 
 @contextmanager
 def _in_yaml_terms() -> Iterator[None]:
+    """Pass on the errors and warnings of some work with options named by their YAML keys."""
     try:
-        yield
+        with warnings.catch_warnings(record=True) as caught:
+            yield
     except DataError as error:
         error.args = (worded(error.message, "yaml"),)
         raise
+    finally:
+        for one in caught:
+            if isinstance(one.message, SrjaxWarning):
+                one.message.args = (worded(one.message.message, "yaml"),)
+            warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
 
-def _observations(entry: Data, model: Model, home: Path | None) -> Observations:
-    """The data of a config in the folder `home` or, with None, those that the caller named."""
-    with _in_yaml_terms() if home else nullcontext():
-        found = _read(entry, model, home or Path())
-    for doubt in found.source.doubts:
-        warn(worded(doubt, "yaml") if home else doubt)
+def _observations(entry: Data, model: Model, folder: Path) -> Observations:
+    found: Observations
+    if entry.source is None:
+        covariates = entry.covariates if isinstance(entry.covariates, dict) else None
+        found = FailureCounts(entry.ends or [], entry.counts or [], covariates=covariates)
+    else:
+        file = folder / entry.source
+        named = entry.source in ("-", *datasets.names()) and not file.is_file()
+        options = options_for([model], entry.model_dump(include=set(OPTIONS)))
+        found = read(entry.source if named else file, **options)
     if entry.cut is not None:
         found = require_history(found, "`cut`").cut(found.clock.time(entry.cut))
     return found
-
-
-def _read(entry: Data, model: Model, folder: Path) -> Observations:
-    if entry.source is None:
-        covariates = entry.covariates if isinstance(entry.covariates, dict) else None
-        return FailureCounts(entry.ends or [], entry.counts or [], covariates=covariates)
-    file = folder / entry.source
-    named = entry.source in ("-", *datasets.names()) and not file.is_file()
-    options = options_for([model], entry.model_dump(include=set(OPTIONS)))
-    return read_silently(entry.source if named else file, Options(**options))
 
 
 def _needed(data: Observations | None, step: str) -> Observations:

@@ -1,17 +1,20 @@
-"""A user's own models and functions, named as `module:attribute` or `file.py:attribute`."""
+"""The models and functions that a command or a config names, and the data that they need.
+
+A user's own are named as `module:attribute` or `file.py:attribute`.
+"""
 
 import functools
 import importlib
 import importlib.util
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from srjax.base.errors import DataError, unknown_name
 from srjax.models import registry
-from srjax.models.protocol import Model
+from srjax.models.protocol import Model, WithDistribution
 
 
 def find_model(name: str, folder: Path) -> Model:
@@ -28,6 +31,15 @@ def find_model(name: str, folder: Path) -> Model:
 def find_models(names: Sequence[str], folder: Path) -> list[Model]:
     """The same for several, where `phase-type` with no number stands for every number of phases."""
     return registry.get_all(find_model(name, folder) if ":" in name else name for name in names)
+
+
+def options_for(models: Sequence[Model], options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The reader's options, with lifetimes as the default kind if the models are for lifetimes."""
+    for_lifetimes = bool(models) and all(isinstance(model, WithDistribution) for model in models)
+    is_history = options.get("end") is not None or options.get("start") is not None
+    if for_lifetimes and not is_history and not options.get("kind"):
+        return {**options, "kind": "lifetimes"}
+    return options
 
 
 def find_object(path: str, folder: Path) -> Any:

@@ -180,7 +180,7 @@ def test_flags_are_named_only_to_the_command_line():
     commands = typer.main.get_command(app).commands.values()
     flags = {flag for command in commands for option in command.params for flag in option.opts}
     found = []
-    for file in PACKAGE.glob("data/**/*.py"):
+    for file in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("cli/*.py")):
         nodes = list(ast.walk(ast.parse(file.read_text("utf-8"))))
         exempt = [n.value for n in nodes if isinstance(n, ast.keyword) and n.arg == "cli"]
         exempt += [n.value for n in nodes if isinstance(n, ast.Expr)]  # docstrings
