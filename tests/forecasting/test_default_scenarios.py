@@ -119,11 +119,19 @@ def test_many_failures_give_narrow_intervals_around_the_truth(mean):
     assert abs(median - truth) < 4 * spread
 
 
-def test_a_smooth_history_of_another_shape_is_not_trusted_to_the_nearest_curve():
-    history = simulate(lambda t: special.gammainc(4, 6 * t), 100_000, np.random.default_rng(0))
+@pytest.mark.parametrize("seed", range(4))
+def test_a_smooth_history_of_another_shape_is_not_trusted_to_the_nearest_curve(seed):
+    """No curve fits, so the regimes forecast it, as widely as they do real histories.
+
+    The median must beat the last period's rate carried on, which is 46% too high. The range must
+    hold the truth, and stay within a factor of two either side of its centre.
+    """
+    history = simulate(lambda t: special.gammainc(4, 6 * t), 100_000, np.random.default_rng(seed))
     truth = 100_000 * (special.gammainc(4, 7.2) / special.gammainc(4, 6) - 1)
-    lower, upper = srjax.forecast(history).failures(1.2).interval(0.9)
-    assert lower < truth < upper
+    count = srjax.forecast(history).failures(1.2)
+    lower, upper = count.interval(0.9)
+    assert lower < truth < upper < 4 * lower
+    assert abs(np.log(count.quantile(0.5) / truth)) < np.log(4 * history.counts[-1] / truth)
 
 
 def test_a_history_that_has_run_dry_is_not_expected_to_rebound():
