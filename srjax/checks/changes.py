@@ -28,13 +28,13 @@ from srjax.data.observations import (
     failures_by,
     require_history,
 )
-from srjax.inference.likelihood import breakpoints
 from srjax.inference.likelihood.bootstrap import MOST_REPLICATES
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
 from srjax.inference.likelihood.intervals import Interval
 from srjax.inference.likelihood.profiles import breakpoint_interval
-from srjax.inference.likelihood.search import search_many
+from srjax.inference.likelihood.solving import breakpoints
+from srjax.inference.likelihood.solving.search import search_many
 from srjax.models import registry
 from srjax.models.catalogue import changes
 from srjax.models.change_points import ChangePointModel

@@ -16,7 +16,7 @@ from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit, ks_o
 from srjax.data.observations import Data, Lifetimes, Observations
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
-from srjax.inference.likelihood.methods import Method
+from srjax.inference.likelihood.solving.methods import Method
 from srjax.inference.optimization.optimizers import OptimizerLike
 from srjax.models import registry
 from srjax.models.protocol import Model, WithDistribution, WithPrediction

@@ -16,9 +16,9 @@ from srjax.base.programs import own_settings, program
 from srjax.inference.bayes.density import Target
 from srjax.inference.bayes.propriety import require_proper
 from srjax.inference.likelihood import intervals, neural
-from srjax.inference.likelihood.methods import Method
 from srjax.inference.likelihood.neural import NeuralEstimator, train_estimator
-from srjax.inference.likelihood.search import search_many
+from srjax.inference.likelihood.solving.methods import Method
+from srjax.inference.likelihood.solving.search import search_many
 from srjax.models.padded import Padded, PaddedSample, failures, unpad_many
 from srjax.models.protocol import Model
 from srjax.simulation import bayes

@@ -8,8 +8,8 @@ import pytest
 from scipy import optimize, stats
 
 import srjax
-from srjax.inference.likelihood import methods
-from srjax.inference.likelihood.objectives import Objective
+from srjax.inference.likelihood.solving import methods
+from srjax.inference.likelihood.solving.objectives import Objective
 
 XIE = srjax.datasets.load("xie")
 RNG = np.random.default_rng(1)
@@ -57,13 +57,22 @@ def test_a_users_formula_finds_a_limit_that_is_reached_fast():
     assert ours.message == theirs.message
 
 
-@pytest.mark.parametrize("rate", [lambda a, b: a * b, lambda a, b: a + b], ids=["a*b", "a+b"])
-def test_a_ridge_is_not_called_a_limit(rate):
+@pytest.mark.parametrize("unit", [1, 30])
+@pytest.mark.parametrize(
+    "rate",
+    [lambda a, b: a * b, lambda a, b: a + b, lambda a, b: a + 0 * b],
+    ids=["a*b", "a+b", "a"],
+)
+def test_a_ridge_is_not_called_a_limit(rate, unit):
     model = srjax.LifetimeModel(
         "ridge", ["a", "b"], cumulative_hazard=lambda x, a, b: rate(a, b) * x
     )
-    fit = srjax.fit(model, srjax.Lifetimes([0.1, 0.2, 0.05, 0.3]))
+    fit = srjax.fit(model, srjax.Lifetimes(unit * np.array([0.1, 0.2, 0.05, 0.3])))
     assert (fit.status, "flat" in fit.message) == ("failed", True)
+
+
+def test_a_limit_that_either_parameter_can_reach():
+    assert srjax.fit("nhpp-weibull", srjax.FailureCounts([1, 2, 3], [1, 0, 0])).status == "boundary"
 
 
 def test_a_guess_of_the_wrong_size_is_not_trusted():

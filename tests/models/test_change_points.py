@@ -9,8 +9,8 @@ import srjax
 from srjax import DataError, FailureCounts, FailureTimes
 from srjax.data.clock import Clock
 from srjax.data.observations import Source
-from srjax.inference.likelihood import breakpoints
 from srjax.inference.likelihood.profiles import breakpoint_interval
+from srjax.inference.likelihood.solving import breakpoints
 
 RNG = np.random.default_rng(0)
 TIMES = np.sort(np.r_[RNG.uniform(0, 40, 15), 40 + RNG.exponential(12, 45)]).round(1)

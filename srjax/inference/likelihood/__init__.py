@@ -1,5 +1,5 @@
 """Point estimates, by maximum likelihood or another objective.
 
-`fitting` is the way in. It runs a `search`, which hands each problem to the `solver`. `fits` holds
-the results, and `uncertainty` refits for their intervals.
+`fitting` is the way in. `solving` finds each `maximum`, `fits` holds the results, and `uncertainty`
+refits for their intervals.
 """

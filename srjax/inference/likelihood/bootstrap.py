@@ -12,8 +12,8 @@ from srjax.base.tuning import BLOCK
 from srjax.data.observations import Arrays, FailureTimes, Lifetimes
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.maximum import Maximum
-from srjax.inference.likelihood.methods import Method
-from srjax.inference.likelihood.search import search_many
+from srjax.inference.likelihood.solving.methods import Method
+from srjax.inference.likelihood.solving.search import search_many
 from srjax.models.draws import draw_block, repeated, room_for
 from srjax.models.padded import Padded, PaddedCensored, PaddedGroups, pad_groups, rows
 from srjax.models.protocol import Model, PoissonProcess, require_draws

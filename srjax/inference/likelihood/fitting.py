@@ -13,11 +13,11 @@ from srjax.base.messages import join
 from srjax.base.programs import batch_width, padded_size
 from srjax.base.tuning import block_height
 from srjax.data.observations import Data, FailureCounts, FailureTimes, Lifetimes
-from srjax.inference.likelihood.compiled import is_small
 from srjax.inference.likelihood.fits import Fit, Fits
 from srjax.inference.likelihood.maximum import Code, Maximum
-from srjax.inference.likelihood.methods import MLE, Method
-from srjax.inference.likelihood.search import search_many, search_one
+from srjax.inference.likelihood.solving.compiled import is_small
+from srjax.inference.likelihood.solving.methods import MLE, Method
+from srjax.inference.likelihood.solving.search import search_many, search_one
 from srjax.inference.likelihood.uncertainty import Refitter
 from srjax.inference.optimization.optimizers import OptimizerLike
 from srjax.models import registry

@@ -25,7 +25,7 @@ class Code(IntEnum):
     NO_MAXIMUM = 1
     """On a ridge or a kink, or where the optimiser gave up."""
     PLATEAU = 2
-    """Level, but not far from the guess. The solver goes on to tell a limit from a ridge."""
+    """Level, but not far from the guess. `redundancy` then tells a limit from a ridge."""
     DIVERGED = 3
     """Far from the guess, on a rise toward a limit."""
     CONVERGED = 4

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from srjax.inference.likelihood import breakpoints
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.intervals import Interval
-from srjax.inference.likelihood.search import search_one
+from srjax.inference.likelihood.solving import breakpoints
+from srjax.inference.likelihood.solving.search import search_one
 from srjax.models.parameters import Parameter
 from srjax.models.protocol import WithBreakpoint
 

@@ -17,7 +17,7 @@ from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.intervals import ONE_SIDED, Band, Interval, Intervals
 from srjax.inference.likelihood.maximum import FAR
 from srjax.inference.likelihood.profiles import profile_interval
-from srjax.inference.likelihood.search import search_one
+from srjax.inference.likelihood.solving.search import search_one
 from srjax.models.protocol import Prepared, WithCurves, WithOwnSearch, require_curves
 
 

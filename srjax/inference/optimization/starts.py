@@ -14,8 +14,8 @@ from srjax.base.arrays import Floats, read_only
 from srjax.models.parameters import Axis, Moments
 from srjax.models.protocol import Model
 
-AT_FLOOR, AT_GUESS = -np.inf, np.inf
-"""The offsets that hold a parameter on its floor or at its guess, wherever the data put those."""
+AT_FLOOR = -np.inf
+"""The offset that holds a parameter on its floor, wherever the data put that."""
 _TRUSTED_LOG_RATIO = 5.0
 _MOST_WITH_DIAGONALS = 6
 _SCATTERED = 24

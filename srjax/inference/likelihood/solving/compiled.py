@@ -12,8 +12,8 @@ from srjax.base.arrays import Floats
 from srjax.base.cache import has_keys
 from srjax.base.programs import always, program
 from srjax.inference.likelihood.maximum import Maximum
-from srjax.inference.likelihood.methods import Method
-from srjax.inference.likelihood.solver import blank, solve
+from srjax.inference.likelihood.solving.methods import Method
+from srjax.inference.likelihood.solving.solver import blank, solve
 from srjax.inference.optimization.starts import Starts
 from srjax.models.protocol import Model, Prepared
 

@@ -8,8 +8,8 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.base.programs import program
 from srjax.base.tuning import BLOCK
-from srjax.inference.likelihood.compiled import solve_block
-from srjax.inference.likelihood.methods import MLE, Method
+from srjax.inference.likelihood.solving.compiled import solve_block
+from srjax.inference.likelihood.solving.methods import MLE, Method
 from srjax.inference.optimization.starts import all_starts
 from srjax.models.protocol import Model, Prepared, WithBreakpoint
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from srjax.base.errors import unknown_name
-from srjax.inference.likelihood.objectives import LogLikelihood, Objective
+from srjax.inference.likelihood.solving.objectives import LogLikelihood, Objective
 from srjax.inference.optimization.minimize import Optimizer
 from srjax.inference.optimization.optimizers import OptimizerLike, as_optimizer
 

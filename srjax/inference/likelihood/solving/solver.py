@@ -8,10 +8,10 @@ import numpy as np
 from jax import Array
 
 from srjax.inference.likelihood.maximum import FAR, Code, Maximum
-from srjax.inference.likelihood.methods import Method
-from srjax.inference.likelihood.objectives import Objective
+from srjax.inference.likelihood.solving.methods import Method
+from srjax.inference.likelihood.solving.objectives import Objective
 from srjax.inference.optimization.minimize import Optimizer, Outcome, minimize
-from srjax.inference.optimization.starts import AT_FLOOR, AT_GUESS, Starts, is_guess_trusted
+from srjax.inference.optimization.starts import AT_FLOOR, Starts, is_guess_trusted
 from srjax.models.numerics.logspace import slope
 from srjax.models.parameters import Axis
 from srjax.models.protocol import Model, Prepared
@@ -37,22 +37,14 @@ def solve(model: Model, method: Method, arrays: Prepared, fixed: Array, starts: 
     count = jnp.where(is_guess_trusted(model, axes, moments), starts.near, starts.total)
 
     def goes_on(search: _Search) -> Array:
-        has_starts = (search.turn < count) & ~(model.unimodal & search.is_settled)
-        return jnp.asarray(has_starts | (search.best.code == Code.PLATEAU))
+        return jnp.asarray((search.turn < count) & ~(model.unimodal & search.is_settled))
 
     def take_turn(search: _Search) -> _Search:
-        # A plateau may be a limit that is reached fast, or a ridge along which nothing is
-        # identified. So a last turn holds what moved at its guess: only a ridge loses nothing.
-        best, is_check = search.best, search.turn >= count
-        held_back = jnp.where(jnp.abs(best.drift) > FAR, AT_GUESS, 0.0)
-        offsets = jnp.where(is_check, held_back, jnp.asarray(starts.offsets)[search.turn])
-        found, is_settled = _from_start(_Loss(objective, axes, offsets, fixed), method.optimizer)
-        is_ridge = found.objective > best.objective - _NEGLIGIBLE
-        checked = jnp.where(is_ridge, Code.NO_MAXIMUM, Code.DIVERGED)
-        kept = best._replace(code=jnp.where(is_check, checked, best.code)), search.is_settled
-        wins = ~is_check & ((search.turn == 0) | best.is_beaten_by(found, jnp))
-        best, is_settled = jax.lax.cond(wins, lambda: (found, is_settled), lambda: kept)
-        return _Search(search.turn + 1, best, is_settled)
+        loss = _Loss(objective, axes, jnp.asarray(starts.offsets)[search.turn], fixed)
+        found = _Search(search.turn, *_from_start(loss, method.optimizer))
+        wins = (search.turn == 0) | search.best.is_beaten_by(found.best, jnp)
+        better: _Search = jax.lax.cond(wins, lambda: found, lambda: search)
+        return better._replace(turn=search.turn + 1)
 
     return jax.lax.while_loop(goes_on, take_turn, _Search(0, blank(size), False)).best
 
@@ -79,10 +71,8 @@ class _Loss:
         self.searched = [name for name in model.names if name != objective.profiled]
         self.given = self.fixed[objective.profiled] if objective.profiled else jnp.array(jnp.nan)
         # A model with nothing to search gets one held coordinate, so that the same loop serves.
-        start = jnp.array([offset[name] for name in self.searched] or [AT_GUESS])
-        values = jnp.array([self.fixed[name] for name in self.searched] or [0.0])
-        self.held = ~jnp.isnan(values) | (start == AT_GUESS)
-        self.start = jnp.where(self.held, 0.0, start)
+        self.held = jnp.array([~jnp.isnan(self.fixed[name]) for name in self.searched] or [True])
+        self.start = jnp.where(self.held, 0.0, jnp.array([offset[n] for n in self.searched] or [0]))
         self.reach = np.array([axes[name].reach for name in self.searched] or [1.0])
 
     def values(self, position: Array) -> dict[str, Array]:
@@ -121,11 +111,12 @@ def _from_start(loss: _Loss, optimizer: Optimizer | None) -> tuple[Any, Array]:
 
 
 def _drift(loss: _Loss, outcome: Outcome) -> tuple[Array, Array]:
-    """How far each parameter went, and on a plateau a long way more for the one that went most."""
+    """How far each parameter went, and much more for the one that went most along a plateau."""
     point, moments = outcome.point, loss.objective.moments
-    is_level = ~outcome.is_minimum & (outcome.step.curvatures.min() < 1e-6)
-    moved_most = jnp.abs(point.position) == jnp.abs(point.position).max()
-    onward = jnp.where(is_level & moved_most, jnp.sign(point.position) * 2 * FAR, 0.0)
+    is_flat = ~outcome.is_minimum & (outcome.step.curvatures < _NEGLIGIBLE)
+    is_undetermined = jnp.sum(outcome.step.directions**2 * is_flat, axis=1) > _NEGLIGIBLE
+    moved = jnp.abs(point.position) * is_undetermined
+    onward = jnp.where((moved > 0) & (moved == moved.max()), jnp.sign(point.position) * 2 * FAR, 0)
     drift = {n: loss.axes[n].distance(point.position[i]) for i, n in enumerate(loss.searched)}
     further = {name: onward[i] for i, name in enumerate(loss.searched)}
     if profiled := loss.objective.profiled:

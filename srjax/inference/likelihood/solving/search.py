@@ -12,10 +12,11 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.base.threads import in_threads
 from srjax.base.tuning import BLOCK
-from srjax.inference.likelihood.breakpoints import with_best_breakpoints
-from srjax.inference.likelihood.compiled import solve_block, solve_one
 from srjax.inference.likelihood.maximum import Maximum
-from srjax.inference.likelihood.methods import MLE, Method
+from srjax.inference.likelihood.solving.breakpoints import with_best_breakpoints
+from srjax.inference.likelihood.solving.compiled import solve_block, solve_one
+from srjax.inference.likelihood.solving.methods import MLE, Method
+from srjax.inference.likelihood.solving.redundancy import without_plateaus
 from srjax.inference.optimization.starts import all_starts
 from srjax.models.protocol import Model, Prepared, WithOwnSearch, log_likelihood_at
 
@@ -41,8 +42,8 @@ def search_one(
 
     def from_every_start(fixed: Floats) -> Maximum:
         fixed = with_best_breakpoints(model, method, arrays, fixed, is_stack=False)
-        found: Maximum = solve_one(model, method, arrays, fixed, all_starts(model, fixed))
-        return found
+        found = solve_one(model, method, arrays, fixed, all_starts(model, fixed))
+        return without_plateaus(model, found, lambda _: (arrays, fixed))
 
     return functools.reduce(Maximum.or_better, map(from_every_start, _each_choice(model, fixed)))
 
@@ -69,7 +70,8 @@ def search_many(
 
         def from_every_start(shared: Floats) -> Maximum:
             held = with_best_breakpoints(model, method, stack, shared, is_stack=True)
-            return solve_block(model, method, stack, held, all_starts(model, held[0]), size)
+            found = solve_block(model, method, stack, held, all_starts(model, held[0]), size)
+            return without_plateaus(model, found, lambda row: _rows((stack, held), row))
 
         each_choice = map(from_every_start, _each_choice(model, fixed))
         return functools.reduce(Maximum.or_better, each_choice)

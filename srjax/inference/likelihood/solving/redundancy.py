@@ -1,0 +1,58 @@
+"""Telling a limit that is reached fast from a ridge along which nothing is identified.
+
+Either ends a search on a plateau. On a ridge the model is parameter redundant: the observations'
+scores are linearly dependent, wherever they are taken.
+"""
+
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from srjax.base.arrays import Floats
+from srjax.base.programs import program
+from srjax.inference.likelihood.maximum import Code, Maximum
+from srjax.models.protocol import Model, Prepared
+
+
+def without_plateaus(
+    model: Model, found: Maximum, problem: Callable[[int], tuple[Prepared, Floats]]
+) -> Maximum:
+    """The maxima with each plateau judged. `problem` gives a row's data and fixed values."""
+    is_plateau = found.code == Code.PLATEAU.value
+    if not is_plateau.any():
+        return found
+    codes = found.code.copy()
+    for row in np.flatnonzero(is_plateau).tolist():
+        codes.flat[row] = Code.DIVERGED if _is_identified(model, *problem(row)) else Code.NO_MAXIMUM
+    return found._replace(code=codes)
+
+
+def _is_identified(model: Model, arrays: Prepared, fixed: Floats) -> bool:
+    scores = _scores(model, arrays, fixed)[:, np.isnan(fixed)]
+    sizes = np.linalg.norm(scores, axis=0)
+    if not np.all((sizes > 0) & np.isfinite(sizes)):
+        return False
+    return bool(np.linalg.matrix_rank(scores / sizes, tol=1e-10) == sizes.size)
+
+
+@program(statics=1)
+def _scores(model: Model, arrays: Prepared, fixed: Array) -> Array:
+    """Indexed [observation, parameter], at an ordinary point: the guess may be near a limit."""
+    moments = model.moments(arrays)
+    axes = [model.search_axes(moments)[name] for name in model.names]
+
+    def terms(position: Array) -> Array:
+        values = jnp.stack([axis.value(x) for axis, x in zip(axes, position, strict=True)])
+        params = model.by_name(jnp.where(jnp.isnan(fixed), values, fixed))
+        return jnp.ravel(model.log_terms(arrays, params))
+
+    # With the whole span as the unit of time, no observation lies far out in a tail.
+    whole = moments._replace(log_mean=jnp.log(moments.end))
+    pairs = zip(axes, model.parameters, strict=True)
+    plain = jnp.stack([axis.position(p.plain_guess(whole)) for axis, p in pairs])
+    # Where shapes are equal or 1, a model may be a simpler one in disguise.
+    ordinary = jnp.where(jnp.isfinite(plain), plain, 0.0) + 0.1 * np.arange(1, len(axes) + 1)
+    return jnp.asarray(jax.jacfwd(terms)(ordinary))
