@@ -410,9 +410,6 @@ def observation_start(history: History) -> float:
     return 0.0
 
 
-watched_from = observation_start
-
-
 def require_history(data: object, purpose: str) -> History:
     """Refuse anything but one history of failures."""
     if isinstance(data, History):
