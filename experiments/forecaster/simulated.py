@@ -18,7 +18,7 @@ _SIZES = {(0.4, 8): 0.12, (8, 120): 0.02, (120, 1100): 0.44, (1100, 160_000): 0.
 
 
 def rough(rng: np.random.Generator) -> FailureCounts:
-    """A test whose rate swings about a slow trend, and whose failures come in bursts."""
+    """A test whose rate has AR(1) noise about a slow trend, and whose failures come in bursts."""
     periods = int(np.exp(rng.uniform(np.log(8), np.log(200))))
     ends = np.arange(1, 2 * periods + 1) / periods
     trend = rng.normal(-0.6, 0.7) * ends + rng.uniform(0, 0.5) ** 2 * 4 * (np.log(ends) - ends)
@@ -30,7 +30,7 @@ def rough(rng: np.random.Generator) -> FailureCounts:
 
 
 def fading(rng: np.random.Generator) -> FailureCounts:
-    """A large test or release that is running dry, with swings and bursts on the way."""
+    """A large test or release that is running dry, with AR(1) noise and bursts on the way."""
     periods = int(np.exp(rng.uniform(np.log(10), np.log(200))))
     ends = np.append(np.arange(1, periods + 1) / periods, _FUTURE)
     while True:

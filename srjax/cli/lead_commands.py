@@ -16,6 +16,7 @@ from srjax.cli import options
 from srjax.cli.options import GATE_FAILED
 from srjax.cli.question_flags import asks_questions
 from srjax.cli.reading_flags import reads_data
+from srjax.cli.terminal import show, show_json, show_reading
 from srjax.forecasting.questions.catalogue import Questions
 from srjax.forecasting.questions.exit_criterion import ExitCriterion
 
@@ -45,39 +46,31 @@ def analyze(
     as_json: options.Json = False,
 ) -> None:
     """Say how many failures are to come and when to ship, and write an HTML report."""
-    from srjax.cli.loading import (
-        check_output,
-        command_line,
-        import_meanwhile,
-        load,
-        load_groups,
-        suggest_by,
-    )
-    from srjax.cli.terminal import show, show_json
+    from srjax.cli import loading
 
     if output is None and not as_json:
         output = Path(f"{'srjax' if source == '-' else Path(source).stem}-report.html")
-    check_output(output, source)
+    loading.check_output(output, source)
     with progress("Analyzing (slower the first time, while it compiles)"):
         data: Any
         if by is None:
-            data, models = load(source, reading, as_json, model)
+            data, models = loading.load(source, reading, as_json, model)
         else:
-            data, models = load_groups(source, by, reading, as_json), model
+            data, models = loading.load_groups(source, by, reading, as_json), model
         from srjax.base.tuning import tuned_for
 
         if output:
-            import_meanwhile("matplotlib.figure")
+            loading.import_meanwhile("matplotlib.figure")
         with tuned_for("compile-time") if by is None else nullcontext():
             result = srjax.analyze(data, models, until=until, level=level, seed=seed, **asked)
-            result = replace(result, command=command_line(), caller="cli")
+            result = replace(result, command=loading.command_line(), caller="cli")
             if output:
                 result.save(output)
             # The JSON asks more of the programs, which outside this block would compile again.
             content = result.to_dict() if as_json else None
     show(result) if content is None else show_json(content)
     if data.source.groupings:
-        show(f"\n{suggest_by(data.source.groupings)}", error=as_json)
+        show(f"\n{loading.suggest_by(data.source.groupings)}", error=as_json)
     if output:
         show(f"\nReport: {output}", error=as_json)
 
@@ -106,12 +99,7 @@ def forecast(
     ] = False,
     model: Annotated[
         str | None,
-        typer.Option(
-            "--model",
-            "-m",
-            metavar="NAME",
-            help="One model, in place of the default forecaster.",
-        ),
+        typer.Option("--model", "-m", metavar="NAME", help="Forecast by one model's posterior."),
     ] = None,
     forecaster: Annotated[str | None, typer.Option(metavar="NAME", help=_FORECASTER)] = None,
     plan: Annotated[
@@ -127,7 +115,6 @@ def forecast(
     as_json: options.Json = False,
 ) -> None:
     """Forecast failures, and answer release questions."""
-    from srjax.cli.terminal import show, show_json
     from srjax.forecasting.questions.gates import release_gate
     from srjax.forecasting.questions.outlook import ask
     from srjax.reporting.wording import outlook_text
@@ -172,7 +159,6 @@ def _forecast_groups(
     as_json: bool,
 ) -> None:
     from srjax.cli.loading import load_groups
-    from srjax.cli.terminal import show, show_json
     from srjax.workflows.group_analysis import analyze_groups
 
     with progress("Forecasting"):
@@ -208,7 +194,6 @@ def _basis(
 ) -> Any:
     """What to forecast from: a saved posterior, one model's posterior, or the data."""
     from srjax.cli.loading import load, one_model
-    from srjax.cli.terminal import show_reading
     from srjax.forecasting.from_models.posteriors import require_history_model
     from srjax.workflows.user_code import find_model
 
@@ -266,7 +251,6 @@ def backtest(
     """Score forecasters, and each model's best fit, on the history's own past."""
     from srjax.base.files import write_text
     from srjax.cli.loading import check_output, command_line, load
-    from srjax.cli.terminal import show, show_json
     from srjax.data.observations import require_history
     from srjax.workflows.user_code import find_models
 

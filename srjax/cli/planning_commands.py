@@ -6,11 +6,12 @@ from typing import Annotated, Any
 import typer
 
 import srjax
-from srjax.base.errors import DataError
+from srjax.base.errors import DataError, check_level
 from srjax.base.progress import progress
 from srjax.cli import options
 from srjax.cli.options import GATE_FAILED
 from srjax.cli.reading_flags import reads_data
+from srjax.cli.terminal import show, show_json
 from srjax.forecasting.questions.target import Target
 
 _Page = Annotated[Path | None, typer.Option("--output", "-o", help="Also write a page.")]
@@ -105,9 +106,7 @@ def demonstrate(
     as_json: options.Json = False,
 ) -> None:
     """Say how long to test to show a target. With a log: accept, continue or reject."""
-    from srjax.base.errors import check_level
     from srjax.cli.loading import check_output, load, show_with_page
-    from srjax.cli.terminal import show, show_json
     from srjax.forecasting.questions.gates import refuse_the_future
     from srjax.reporting.decisions import sequential_section
 

@@ -101,26 +101,21 @@ class _Futures:
     def follow_hazard(self, start: float, longest: float) -> None:
         """Draw the waits beyond `start`, in steps that grow with the distance."""
         waiting = np.flatnonzero(np.isinf(self.waits))
-        thresholds = self.rng.standard_exponential(waiting.size)
+        # A wait ends when the cumulative hazard reaches an exponential draw.
+        needed = self.rng.standard_exponential(waiting.size)
         while waiting.size and start <= longest:
             edges = start * _FAR_STEP ** np.arange(_BATCH + 1)
             logs = self.scenarios.log_intensity(self.end + (edges[1:] + edges[:-1]) / 2)
             means = self._means(logs + math.log(self.window), waiting)
             hazards = self._hazard(means, waiting) / self.window
-            cumulative = np.cumsum(hazards * np.diff(edges)[:, None], axis=0)
-            done = cumulative[-1] > thresholds
-            step = (cumulative > thresholds).argmax(axis=0)[done]
-            waits = (
-                edges[step + 1] - (cumulative[step, done] - thresholds[done]) / hazards[step, done]
-            )
+            total = np.cumsum(hazards * np.diff(edges)[:, None], axis=0)
+            done = total[-1] > needed
+            step = (total > needed).argmax(axis=0)[done]
+            waits = edges[step + 1] - (total[step, done] - needed[done]) / hazards[step, done]
             if self.periods < math.inf:
                 waits = np.ceil(waits / self.window * self.periods) * self.window / self.periods
             self.waits[waiting[done]] = waits
-            waiting, thresholds, start = (
-                waiting[~done],
-                (thresholds - cumulative[-1])[~done],
-                edges[-1],
-            )
+            waiting, needed, start = waiting[~done], (needed - total[-1])[~done], edges[-1]
 
     def _cell_ends(self, leaving: Floats) -> Floats:
         """As shares of a window: period ends, or even steps and when the last failures leave."""
@@ -144,11 +139,9 @@ class _Futures:
         # Where the total has stopped growing, rounding can leave a step just below 0.
         means = np.maximum(np.diff(self._means(logs, waiting), axis=0, prepend=0.0), 0)
         means[logs[:, self.scenario[waiting]] >= math.log(_LARGEST_MEAN)] = _LARGEST_MEAN
-        overdispersion = self.scenarios.overdispersion[self.scenario[waiting]]
-        spread = overdispersion > 0
-        means[:, spread] = self.rng.gamma(
-            means[:, spread] / overdispersion[spread], overdispersion[spread]
-        )
+        scales = self.scenarios.overdispersion[self.scenario[waiting]]
+        spread = scales > 0
+        means[:, spread] = self.rng.gamma(means[:, spread] / scales[spread], scales[spread])
         return np.asarray(self.rng.poisson(means), dtype=float)
 
     def _dips(self, totals: Floats, new: Floats, left: Floats) -> Bools:

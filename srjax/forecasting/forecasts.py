@@ -80,7 +80,7 @@ class Forecast(Result):
         Returns:
             Its distribution.
         """
-        first = self.data.end if start is None else self._time(start, "start")
+        first = self._time(start, "start")
         reach = math.inf if self._scenarios.is_planned else USUAL_REACH * self.data.end
         last = min(first + reach, self.limit) if until is None else self._time(until, "until")
         if last < first:
@@ -97,7 +97,7 @@ class Forecast(Result):
         Returns:
             The probability, as an answer.
         """
-        first = self.data.end if start is None else self._time(start, "start")
+        first = self._time(start, "start")
         return self.failures(first + check_positive(mission, "mission time"), start=first).cdf(0)
 
     def target_probability(self, target: float, at: When | None = None) -> Answer:
@@ -111,7 +111,7 @@ class Forecast(Result):
             The probability, as an answer.
         """
         check_positive(target, "target intensity")
-        time = self.data.end if at is None else self._time(at, "at")
+        time = self._time(at, "at")
 
         def ask(scenarios: Scenarios) -> Answer:
             chances = estimates.target_chances(scenarios, target, np.array([time]))
@@ -159,7 +159,7 @@ class Forecast(Result):
             1.0
         """
         criterion = check_criterion(self.data, (at_most, window))
-        time = self.data.end if by is None else self._time(by, "by")
+        time = self._time(by, "by")
         wait = time - self.data.end + ROUNDING * criterion.window
         waits = self._criterion_waits(criterion, wait)
         answer = self._answer(
@@ -202,7 +202,7 @@ class Forecast(Result):
             Failures per unit of time, as an answer.
         """
         check_level(level)
-        time = self.data.end if at is None else self._time(at, "at")
+        time = self._time(at, "at")
         return self._answer(lambda s: estimates.intensity_limit(s, time, level), time)
 
     def time_to_failure(self, k: int = 1, level: float = 0.5) -> Answer:
@@ -328,9 +328,10 @@ class Forecast(Result):
     def __str__(self) -> str:
         return f"Forecast by {self.model}. " + str(self.failures())
 
-    def _time(self, when: When, name: str) -> float:
+    def _time(self, when: When | None, name: str) -> float:
+        """A checked time. None is the end of observation."""
         end, label = self.data.end, self.data.clock.label
-        time = self.data.clock.time_after(end, when)
+        time = end if when is None else self.data.clock.time_after(end, when)
         if not end * (1 - 1e-12) <= time < math.inf:
             text = (
                 "{} must be a finite time at or after the end of observation, {end}; got {given}. "
@@ -385,9 +386,8 @@ class Forecast(Result):
                 caveats.append(caveat)
         if time == math.inf:
             caveats.append(about_answer(_FOR_EVER))
-        caveats += about_reach(
-            (answer if time is None else time - end) / end, self._scenarios.fades
-        )
+        wait = answer if time is None else time - end
+        caveats += about_reach(wait / end, self._scenarios.fades)
         return replace(answer, caveats=tuple(caveats))
 
 
@@ -489,7 +489,7 @@ class FailureCount(Result):
         """
         clock, (low, high) = self._forecast.data.clock, self.interval(level)
         if math.isinf(median := self.mixture.quantile(0.5)):
-            return "By this model, failures more likely than not never run out."
+            return "By this model, it is over 50% likely that failures never run out."
         period = f"from {clock.label(self.start)} to {clock.label(self.until, 6)}"
         return (
             f"{noun_for(self._forecast.data).capitalize()}s "
@@ -499,8 +499,7 @@ class FailureCount(Result):
         )
 
     def __str__(self) -> str:
-        caveats = self.to_dict()["caveats"]
-        return join("\n  Caveat: ", [self.describe(), *caveats])
+        return join("\n  Caveat: ", [self.describe(), *self.to_dict()["caveats"]])
 
     @cached_property
     def _log_means(self) -> Floats:

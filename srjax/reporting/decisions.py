@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from srjax.base.messages import join
-from srjax.base.results import figure
+from srjax.base.results import figure, level_text
 from srjax.checks.changes import ChangePoint
 from srjax.checks.covariates import CovariateRanking, EffortTest
 from srjax.forecasting.decisions.allocation import Allocation
@@ -48,7 +48,7 @@ def effort_section(
         rows = [[name, *(figure(x, 3) for x in figures)] for name, *figures in ranking.effects]
         caption = (
             f"Effects in {fit.model.name}, {fit.model.formula}, with "
-            f"{100 * ranking.level:.4g}% intervals. Above 0, more of it finds more faults."
+            f"{level_text(ranking.level)} intervals. Above 0, more of it finds more faults."
         )
         blocks.append(Table(["Covariate", "Effect", "SE", "Lower", "Upper"], rows, caption))
     if best := ranking.table()[1]:

@@ -4,7 +4,7 @@ import math
 
 from scipy.special import bdtr
 
-from srjax.base.results import counted
+from srjax.base.results import counted, level_text
 from srjax.checks.comparison import Comparison
 from srjax.checks.trends import Trend
 from srjax.forecasting.backtests.backtesting import Backtest
@@ -25,7 +25,7 @@ def trust(backtest: Backtest | None) -> str:
     made = backtest["default"]
     total, above = made.actual.size, int((made.actual > made.upper).sum())
     text = (
-        f"Tried on this history's own past, the {100 * made.level:.4g}% range held the outcome in "
+        f"Tried on this history's own past, the {level_text(made.level)} range held the outcome in "
         f"{made.held} of {counted(total, 'forecast')}"
     )
     text += f"; in {above}, more failures came than it allowed." if above else "."

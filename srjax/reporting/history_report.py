@@ -54,12 +54,13 @@ def backtest_page(backtest: Backtest, command: str) -> str:
     """The command's page on a backtest alone."""
     blocks: list[Element] = [
         Text(evidence.trust(backtest), "lead"),
-        *map(Text, backtest.criterion_lines()),
         sections.record_picture(backtest),
     ]
     table = Table(*backtest.table(), sections.backtest_table(backtest).caption)
+    met = map(Text, backtest.criterion_lines())
     record = Section(
-        "How earlier forecasts did", [*blocks, *sections.calibration_pictures(backtest), table]
+        "How earlier forecasts did",
+        [*blocks, *sections.calibration_pictures(backtest), table, *met],
     )
     data = backtest.data
     return render_page(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from srjax.base.messages import Message, details
-from srjax.base.results import Result, figure, record
+from srjax.base.results import Result, figure, level_text, record
 from srjax.checks.comparison import Comparison
 from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit
 from srjax.data.observations import Lifetimes
@@ -53,7 +53,7 @@ class LifeTable(Result):
         early, _, late = (figure(age, 3) for age in ages.estimate)
         risk = _HAZARDS.get(self.hazard_shape, f"The risk of failure is {self.hazard_shape}")
         lines = [
-            f"With {100 * ages.level:.4g}% confidence the median life is {spans[1]}. "
+            f"With {level_text(ages.level)} confidence the median life is {spans[1]}. "
             f"One in ten fails by {early} ({spans[0]}), and nine in ten by {late} ({spans[2]}).",
             f"The ranges span all models that fit about as well as the best, {name}. "
             f"By it, the mean life is {figure(self.mean, 3)}. {risk}.",

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from srjax.base.results import figure
+from srjax.base.results import figure, level_text
 from srjax.checks.comparison import Comparison
 from srjax.checks.curve_fit import LEVEL
 from srjax.data.observations import Lifetimes, Source
@@ -62,7 +62,7 @@ def estimates(fit: Fit, intervals: Intervals[float]) -> Table:
     ]
     caption = (
         f"{fit.model.name}: {fit.model.formula or 'a model of your own'}. Log-likelihood "
-        f"{fit.loglik:.2f}, with {100 * intervals.level:.4g}% {intervals.method} intervals."
+        f"{fit.loglik:.2f}, with {level_text(intervals.level)} {intervals.method} intervals."
     )
     caption += "" if fit.message == CONVERGED else " " + fit.message
     return Table(["Parameter", "Estimate", "SE", "Lower", "Upper"], rows, caption)

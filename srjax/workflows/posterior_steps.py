@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from srjax.base.messages import join
-from srjax.base.results import figure
+from srjax.base.results import figure, level_text
 from srjax.data.observations import Lifetimes, Observations
 from srjax.forecasting.predicting import forecast
 from srjax.forecasting.questions.catalogue import Questions
@@ -140,8 +140,8 @@ def _summary_table(rows: list[Mapping[str, Any]], level: float) -> Table:
         for row in rows
     ]
     caption = (
-        f"Intervals at {100 * level:.4g}%. The mean, median and mode are the Bayes estimates under "
-        "squared, absolute and zero-one loss."
+        f"Intervals at {level_text(level)}. The mean, median and mode are the Bayes estimates "
+        "under squared, absolute and zero-one loss."
     )
     return Table(["", *(key.replace("_", " ") for key in _SHOWN), "ess", "R-hat"], body, caption)
 

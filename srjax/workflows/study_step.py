@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from srjax.base.results import figure
+from srjax.base.results import figure, level_text
 from srjax.models.protocol import Model
 from srjax.reporting import plots
 from srjax.reporting.pages import Element, Picture, Section, Table, Text
@@ -71,7 +71,7 @@ def _notes(result: Study, baseline: str) -> list[Text]:
         Text(
             f"{result.replicates:,} replicates in each cell. Risk is the mean squared error. "
             f"Efficiency is the risk of {baseline} over the estimator's, so above 1 the estimator "
-            f"wins. Coverage is of {100 * result.level:.4g}% intervals."
+            f"wins. Coverage is of {level_text(result.level)} intervals."
         ),
         Text(
             f"Replicates with no estimate, left out of the measures: {counts}.",

@@ -61,22 +61,18 @@ class CountMixture:
         """The log probability of exactly this count, which keeps its size far out in a tail."""
         logs = special.xlogy(count, self.means) - self.means - special.gammaln(count + 1)
         spread = (self.overdispersion > 0) & (self.means > 0)
-        overdispersion = self.overdispersion[spread]
-        shapes = self.means[spread] / overdispersion
+        scales = self.overdispersion[spread]
+        shapes = self.means[spread] / scales
         ways = -np.log(count + shapes) - special.betaln(shapes, count + 1)
-        logs[spread] = (
-            ways - shapes * np.log1p(overdispersion) - count * np.log1p(1 / overdispersion)
-        )
+        logs[spread] = ways - shapes * np.log1p(scales) - count * np.log1p(1 / scales)
         return float(special.logsumexp(logs, b=self.weights))
 
     def tail(self, count: float) -> float:
         """P(more than `count` failures), which keeps its size where the CDF rounds to 1."""
         tails = special.gammainc(count + 1, self.means)
         spread = (self.overdispersion > 0) & (self.means > 0)
-        means, overdispersion = self.means[spread], self.overdispersion[spread]
-        tails[spread] = special.betainc(
-            count + 1, means / overdispersion, overdispersion / (1 + overdispersion)
-        )
+        means, scales = self.means[spread], self.overdispersion[spread]
+        tails[spread] = special.betainc(count + 1, means / scales, scales / (1 + scales))
         return float(self.weights @ tails)
 
     def _small_quantiles(self, lower: float, upper: float) -> list[float]:
@@ -106,7 +102,7 @@ class CountMixture:
 
 
 class PoissonCount(CountMixture):
-    """One scenario with no clusters, for which a program over thousands would be a waste."""
+    """One scenario with no overdispersion, for which a program over thousands would be a waste."""
 
     def __init__(self, mean: float) -> None:
         super().__init__(np.array([mean]), np.zeros(1), np.ones(1))

@@ -12,7 +12,7 @@ from scipy.special import gammaincinv
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_positive
 from srjax.base.messages import Message, details
-from srjax.base.results import Result, counted, figure, record
+from srjax.base.results import Result, counted, figure, level_text, record
 from srjax.checks.trends import laplace_test
 from srjax.data.observations import FailureCounts, History, Observations, require_history
 
@@ -38,7 +38,7 @@ class Demonstration(Result):
         allowed = f"at most {counted(self.failures, 'failure')}" if self.failures else "no failure"
         return (
             f"A test of {figure(self.time, 6)} time units with {allowed} shows, with "
-            f"{100 * self.level:.4g}% confidence, {_named(self.target_intensity)} or better."
+            f"{level_text(self.level)} confidence, {_named(self.target_intensity)} or better."
         )
 
 

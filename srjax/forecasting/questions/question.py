@@ -47,9 +47,8 @@ class Question(ABC):
             return cls(**values) if isinstance(values, Mapping) else cls(*values)
         except TypeError:
             text = "{} takes ({}); got {!r}."
-            raise DataError.of(
-                "bad-question", text, option(cls.name), ", ".join(names), given
-            ) from None
+            parts = option(cls.name), ", ".join(names), given
+            raise DataError.of("bad-question", text, *parts) from None
 
     @property
     def arguments(self) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from srjax.base.errors import DataError
+from srjax.base.results import level_text
 from srjax.checks.changes import ChangePoint, best_curve
 from srjax.data.observations import FailureCounts, require_history
 from srjax.forecasting.decisions.demonstration import SequentialTest
@@ -73,7 +74,7 @@ def change_point(change: ChangePoint, ax: Axes | None = None) -> Axes:
     ax.axvline(origin + change.time, color=style.GREY, linewidth=1, label=label)
     if change.found:
         span = origin + np.array(change.interval)
-        ax.axvspan(*span, color="#C4DFF0", linewidth=0, label=f"{100 * change.level:.4g}% range")
+        ax.axvspan(*span, color="#C4DFF0", linewidth=0, label=f"{level_text(change.level)} range")
     is_early = best_curve(change.fit, "mean", np.array(history.end / 2)) > history.failures / 2
     return style.legend(ax, "lower right" if is_early else "upper left")
 

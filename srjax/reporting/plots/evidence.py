@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from srjax.base.results import level_text
 from srjax.checks.trends import running_laplace
 from srjax.data.observations import History, require_history
 from srjax.forecasting.backtests.backtesting import Backtest
@@ -60,7 +61,7 @@ def backtest_record(backtest: Backtest, model: str = "default", ax: Axes | None 
     counted = f"{noun_for(history).capitalize()}s in each period"
     ax, origin = style.time_axes(ax, history.clock, history.end, counted)
     left, width = origin + made.cut, made.until - made.cut
-    label = f"{100 * made.level:.4g}% forecast"
+    label = f"{level_text(made.level)} forecast"
     spans = made.upper - made.lower
     ax.bar(left, spans, width, made.lower, align="edge", color="#C4DFF0", ec="white", label=label)
     ax.hlines(made.median, left, left + width, color=style.BLUE, label="Median")

@@ -7,6 +7,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from srjax.base.arrays import Floats
+from srjax.base.results import level_text
 from srjax.data.clock import When
 from srjax.data.observations import failures_by
 from srjax.forecasting.doubts import noun_for
@@ -138,7 +139,7 @@ def criterion_chance(
         ax.plot(origin + time, p, "o", color=style.INK, clip_on=False)
         to_the_left = time - history.end > 0.6 * (last - history.end)
         ax.annotate(
-            f"{100 * p:.4g}% by {history.clock.label(time, digits)}",
+            f"{level_text(p)} by {history.clock.label(time, digits)}",
             (origin + time, p),
             (-8, 3) if to_the_left else (9, -11),
             textcoords="offset points",
@@ -191,7 +192,7 @@ def _points(level: float) -> list[float]:
 def _draw_fan(ax: Axes, x: Floats, quantiles: Floats, level: float) -> None:
     lower, low, median, high, upper = quantiles
     ax.fill_between(
-        x, lower, upper, color="#C4DFF0", linewidth=0, label=f"{100 * level:.4g}% range"
+        x, lower, upper, color="#C4DFF0", linewidth=0, label=f"{level_text(level)} range"
     )
     ax.fill_between(x, low, high, color="#7FB8DC", linewidth=0, label="50% range")
     ax.plot(x, median, color=style.BLUE, linewidth=2, label="Median forecast")
