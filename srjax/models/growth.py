@@ -22,7 +22,7 @@ from srjax.data.observations import (
 from srjax.models.curves import CurveModel, Formula, composed, elementwise, is_short, too_few
 from srjax.models.lifetimes.lifetime import LifetimeModel, require_lifetime
 from srjax.models.numerics.logspace import invert, log_difference, slope
-from srjax.models.numerics.poisson import poisson
+from srjax.models.numerics.poisson import log_mass_plus_mean, poisson
 from srjax.models.padded import Padded, PaddedCounts, PaddedTimes, Statistics, real_rows
 from srjax.models.parameters import Offsets, Parameter
 from srjax.models.protocol import Model, Params, PoissonProcess, Start
@@ -205,8 +205,7 @@ class GrowthModel(CurveModel, PoissonProcess):
     def log_terms(self, arrays: Padded, params: Params) -> Array:
         if isinstance(arrays, PaddedCounts):
             log_means = self.log_between(arrays.edges, params)
-            seen = arrays.counts * jnp.where(arrays.counts > 0, log_means, 0.0)
-            return jnp.asarray(seen - jnp.exp(log_means) - lax.lgamma(arrays.counts + 1.0))
+            return log_mass_plus_mean(arrays.counts, log_means) - jnp.exp(log_means)
         # An observation is the wait for a failure; the last one also holds the quiet tail.
         assert isinstance(arrays, PaddedTimes)
         rank = jnp.arange(1, arrays.times.size + 1)

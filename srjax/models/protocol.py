@@ -106,8 +106,8 @@ class Model(ParameterSpace, Result):
     def why_not_estimable(self, data: Data, free_parameters: int) -> str:
         """Why no maximum on these data could mean anything, or an empty string.
 
-        With no free parameters, it says why they have no likelihood at all. In a comparison they
-        may be data that only another model has accepted.
+        It is asked first with no free parameters, for why they have no likelihood at all. In a
+        comparison they may then be data that only another model accepts.
         """
         return ""
 

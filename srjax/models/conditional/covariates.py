@@ -8,7 +8,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import check_count
@@ -18,7 +18,7 @@ from srjax.data.observations import Data, FailureCounts
 from srjax.models import padded
 from srjax.models.conditional.base import ConditionalModel
 from srjax.models.curves import too_few
-from srjax.models.numerics.poisson import poisson
+from srjax.models.numerics.poisson import log_mass_plus_mean, poisson
 from srjax.models.padded import PaddedCovariates
 from srjax.models.parameters import Axis, Moments, Parameter
 from srjax.models.protocol import Params, Width, WithCovariates
@@ -62,7 +62,7 @@ class CovariateModel(ConditionalModel, WithCovariates):
         effects = (Parameter(effect, lower=-math.inf, symbol="β") for effect in self.effects)
         super().__init__(name, [Parameter("total", symbol="ω"), baseline, *effects], None, formula)
         self.vectors = {"effect": list(self.effects)} if covariates else {}
-        # Far down the baseline lies the limit of an endless total, which a maximum must beat.
+        # Far down the baseline lies the limit of an infinite total, which a maximum must beat.
         self.other_starts = [{baseline.name: offset} for offset in (-20.0, -1.5, 1.0)]
         self._link, self._takes_uneven_periods = link, takes_uneven_periods
         self._family: CovariateModel = self
@@ -86,15 +86,16 @@ class CovariateModel(ConditionalModel, WithCovariates):
                 "{model} needs counts in periods, with any covariates beside them. These data are "
                 "failure times.",
             )
-        if (collinearity := _collinearity(data)) or data.ends.size >= free_parameters:
-            return collinearity
+        if data.ends.size >= free_parameters:
+            return "" if free_parameters else _collinearity(data)
         return too_few(free_parameters, data.ends.size, "period", "Use fewer covariates.")
 
     def diagnose(self, data: Data, estimates: Params | None) -> Sequence[str]:
-        assert isinstance(data, FailureCounts)
+        if estimates is None or self._takes_uneven_periods or not isinstance(data, FailureCounts):
+            return ()
         widths = data.ends - data.starts
         least, most = float(widths.min()), float(widths.max())
-        if estimates is None or self._takes_uneven_periods or most <= least * _EQUAL_ENOUGH:
+        if most <= least * _EQUAL_ENOUGH:
             return ()
         template = (
             "{model} takes the periods as equally long, but they run from {least:g} to {most:g}. "
@@ -143,11 +144,11 @@ class CovariateModel(ConditionalModel, WithCovariates):
 
     def split_multiplier(self, arrays: PaddedCovariates, params: Params) -> tuple[Array, Array]:
         log_means = self.log_means(arrays, params)
-        return jnp.sum(_seen(arrays.counts, log_means)), jax.nn.logsumexp(log_means)
+        return jnp.sum(log_mass_plus_mean(arrays.counts, log_means)), jax.nn.logsumexp(log_means)
 
     def log_terms(self, arrays: PaddedCovariates, params: Params) -> Array:
         log_means = self.log_means(arrays, params)
-        return _seen(arrays.counts, log_means) - jnp.exp(log_means)
+        return log_mass_plus_mean(arrays.counts, log_means) - jnp.exp(log_means)
 
     def mean_and_intensity(
         self, arrays: PaddedCovariates, times: Array, params: Params
@@ -197,10 +198,6 @@ class CovariateModel(ConditionalModel, WithCovariates):
         other = CovariateModel(self.name, *definition, covariates)
         other._family, other.is_built_in = self, self.is_built_in
         return other
-
-
-def _seen(counts: Array, log_means: Array) -> Array:
-    return counts * jnp.where(counts > 0, log_means, 0.0) - lax.lgamma(counts + 1.0)
 
 
 def _collinearity(data: FailureCounts) -> str:

@@ -1,10 +1,15 @@
-"""Poisson draws in float64."""
+"""Poisson probabilities and draws."""
 
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array
+
+
+def log_mass_plus_mean(counts: Array, log_means: Array) -> Array:
+    """Each count's log probability, without the term that a multiplier is profiled from."""
+    return counts * jnp.where(counts > 0, log_means, 0.0) - jax.lax.lgamma(counts + 1.0)
 
 
 def poisson(key: Array, mean: Array) -> Array:
