@@ -71,8 +71,11 @@ def test_a_ridge_is_not_called_a_limit(rate, unit):
     assert (fit.status, "flat" in fit.message) == ("failed", True)
 
 
-def test_a_limit_that_either_parameter_can_reach():
-    assert srjax.fit("nhpp-weibull", srjax.FailureCounts([1, 2, 3], [1, 0, 0])).status == "boundary"
+@pytest.mark.parametrize(
+    "name", ["nhpp-weibull", pytest.param("nhpp-chen", marks=pytest.mark.slow)]
+)
+def test_a_limit_that_either_parameter_can_reach(name):
+    assert srjax.fit(name, srjax.FailureCounts(range(1, 10), [1] + 8 * [0])).status == "boundary"
 
 
 def test_a_guess_of_the_wrong_size_is_not_trusted():

@@ -26,12 +26,14 @@ def without_plateaus(
         return found
     codes = found.code.copy()
     for row in np.flatnonzero(is_plateau).tolist():
-        codes.flat[row] = Code.DIVERGED if _is_identified(model, *problem(row)) else Code.NO_MAXIMUM
+        # At any one point, the scores may be lost to rounding.
+        is_identified = any(_has_full_rank(model, *problem(row), shift) for shift in (0.0, -2.0))
+        codes.flat[row] = Code.DIVERGED if is_identified else Code.NO_MAXIMUM
     return found._replace(code=codes)
 
 
-def _is_identified(model: Model, arrays: Prepared, fixed: Floats) -> bool:
-    scores = _scores(model, arrays, fixed)[:, np.isnan(fixed)]
+def _has_full_rank(model: Model, arrays: Prepared, fixed: Floats, shift: float) -> bool:
+    scores = _scores(model, arrays, fixed, shift)[:, np.isnan(fixed)]
     sizes = np.linalg.norm(scores, axis=0)
     if not np.all((sizes > 0) & np.isfinite(sizes)):
         return False
@@ -39,8 +41,8 @@ def _is_identified(model: Model, arrays: Prepared, fixed: Floats) -> bool:
 
 
 @program(statics=1)
-def _scores(model: Model, arrays: Prepared, fixed: Array) -> Array:
-    """Indexed [observation, parameter], at an ordinary point: the guess may be near a limit."""
+def _scores(model: Model, arrays: Prepared, fixed: Array, shift: Array) -> Array:
+    """Indexed [observation, parameter], at or beside an ordinary point. The guess may not be."""
     moments = model.moments(arrays)
     axes = [model.search_axes(moments)[name] for name in model.names]
 
@@ -55,4 +57,4 @@ def _scores(model: Model, arrays: Prepared, fixed: Array) -> Array:
     plain = jnp.stack([axis.position(p.plain_guess(whole)) for axis, p in pairs])
     # Where shapes are equal or 1, a model may be a simpler one in disguise.
     ordinary = jnp.where(jnp.isfinite(plain), plain, 0.0) + 0.1 * np.arange(1, len(axes) + 1)
-    return jnp.asarray(jax.jacfwd(terms)(ordinary))
+    return jnp.asarray(jax.jacfwd(terms)(ordinary + shift))
