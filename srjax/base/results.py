@@ -13,13 +13,13 @@ _Value = TypeVar("_Value")
 class Result(ABC):
     """An immutable result that prints as text in a terminal and in a notebook."""
 
-    @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The result for JSON.
 
         Returns:
             Plain Python values, with None for what is not finite.
         """
+        return record(**vars(self))
 
     @abstractmethod
     def __str__(self) -> str: ...
@@ -34,8 +34,10 @@ class Result(ABC):
 class Named(Mapping[str, _Value]):
     """A read-only dictionary that, unlike `MappingProxyType`, can be pickled."""
 
-    def __init__(self, items: Mapping[str, _Value] | Iterable[tuple[str, _Value]] = ()) -> None:
-        self._items: dict[str, _Value] = dict(items)
+    def __init__(
+        self, items: Mapping[str, _Value] | Iterable[tuple[str, _Value]] = (), /, **more: _Value
+    ) -> None:
+        self._items: dict[str, _Value] = dict(items, **more)
 
     def __getitem__(self, name: str) -> _Value:
         return self._items[name]
