@@ -147,7 +147,7 @@ def fit_many(
         held = chosen.fixed_row(fixed)
         maximum, free = _search_sets(chosen, sets, held, how), int(np.isnan(held).sum())
         status, sizes = maximum.statuses(), functools.partial(_sample_sizes, chosen, sets)
-        status[[bool(chosen.why_not_estimable(data, free)) for data in sets]] = "failed"
+        status[[i for i, data in enumerate(sets) if chosen.why_not_estimable(data, free)]] = "failed"
         data_at = sets.__getitem__
     return Fits(
         model=chosen,

@@ -43,8 +43,10 @@ def is_guess_trusted(model: Model, axes: Mapping[str, Axis], moments: Moments) -
     """
     if not (model.has_scale and model.start_rule):
         return jnp.array(False)
+    # The mean of the logs would cost a logarithm for every observation.
+    usual = moments._replace(log_mean=jnp.log(jnp.abs(moments.mean)))
     bounded = [p for p in model.parameters if not p.is_real and p.name != model.multiplier]
-    gaps = [axes[p.name].position(p.plain_guess(moments)) for p in bounded if p.time_power]
+    gaps = [axes[p.name].position(p.plain_guess(usual)) for p in bounded if p.time_power]
     return jnp.all(jnp.abs(jnp.array(gaps)) < _TRUSTED_LOG_RATIO)
 
 
