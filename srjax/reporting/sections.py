@@ -11,7 +11,6 @@ from srjax.forecasting.backtests.backtesting import Backtest
 from srjax.forecasting.remaining import RemainingByModel
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.intervals import Intervals
-from srjax.inference.likelihood.verdicts import CONVERGED
 from srjax.models.protocol import WithCurves
 from srjax.reporting import plots
 from srjax.reporting.pages import Element, Picture, Section, Table, Text
@@ -64,7 +63,7 @@ def estimates(fit: Fit, intervals: Intervals[float]) -> Table:
         f"{fit.model.name}: {fit.model.formula or 'a model of your own'}. Log-likelihood "
         f"{fit.loglik:.2f}, with {level_text(intervals.level)} {intervals.method} intervals."
     )
-    caption += "" if fit.message == CONVERGED else " " + fit.message
+    caption += " " + fit.message if fit.has_remarks else ""
     return Table(["Parameter", "Estimate", "SE", "Lower", "Upper"], rows, caption)
 
 

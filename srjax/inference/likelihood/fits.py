@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from srjax.base.arrays import Floats, read_only
 from srjax.base.errors import DataError, check_level, unknown_name
-from srjax.base.messages import details, join
+from srjax.base.messages import as_message, details, join
 from srjax.base.results import Named, Result, figure, record, text_table
 from srjax.data.observations import Data, Lifetimes
 from srjax.inference.likelihood import intervals
 from srjax.inference.likelihood.intervals import Band, Figure, Interval, Intervals
 from srjax.inference.likelihood.ks import KolmogorovSmirnov, ks_test
 from srjax.inference.likelihood.maximum import Maximum, Status
-from srjax.inference.likelihood.verdicts import CONVERGED, explain
+from srjax.inference.likelihood.verdicts import explain
 from srjax.models.parameters import ByParameter
 from srjax.models.protocol import Model, require_curves
 
@@ -189,6 +189,11 @@ class Fit(_Estimates[float]):
             self.model.diagnose(self.data, self.params) if self.status == "converged" else ()
         )
 
+    @property
+    def has_remarks(self) -> bool:
+        """Whether the message says more than that the fit converged."""
+        return bool(self.warnings) or as_message(self.message).code != "converged"
+
     @cached_property
     def ks(self) -> KolmogorovSmirnov | None:
         """The Kolmogorov-Smirnov test, for a converged fit to complete lifetimes."""
@@ -319,7 +324,7 @@ class Fit(_Estimates[float]):
             f"with {limits.level:.4g} {limits.method} intervals"
         )
         table = text_table(["parameter", "estimate", "se", "lower", "upper"], rows)
-        return join("\n", [title, table, *([self.message] if self.message != CONVERGED else [])])
+        return join("\n", [title, table, *([self.message] if self.has_remarks else [])])
 
     def __str__(self) -> str:
         return self.describe()

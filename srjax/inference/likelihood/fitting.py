@@ -89,7 +89,7 @@ def fit_accepted(
         maximum = Maximum.nowhere(held.size)
     else:
         maximum = search_one(model, model.prepare(data, width), held, method)
-    is_estimable = not model.why_not_estimable(data, int(np.isnan(held).sum()))
+    is_estimable = not model.why_not_estimable(data, sum(map(math.isnan, held.tolist())))
     return Fit(
         model=model,
         status=maximum.status() if is_estimable else "failed",

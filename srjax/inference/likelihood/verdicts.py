@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.base.messages import join
+from srjax.base.messages import Message, join
 from srjax.data.observations import Arrays, Data
 from srjax.inference.likelihood.maximum import FAR, Code, Maximum
 from srjax.models.protocol import Model, WithBreakpoint, WithCurves, WithOwnSearch
 
-CONVERGED = "Converged to a finite maximum."
 _NO_END_IN_SIGHT = ". By this curve, the data show no sign yet that the faults are running out"
 
 
@@ -29,7 +28,7 @@ def explain(
             "known, and AIC undercharges for the search for it."
         )
     if status == "converged":
-        return CONVERGED
+        return Message("converged", "Converged to a finite maximum.")
     if no_likelihood := model.why_not_estimable(data, 0):
         return no_likelihood
     if not data.failures and not isinstance(data, Arrays):

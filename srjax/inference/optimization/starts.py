@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from srjax.base.arrays import Floats, read_only
+from srjax.base.arrays import Floats, Ints, read_only
 from srjax.models.parameters import Axis, Moments
 from srjax.models.protocol import Model
 
@@ -25,10 +25,9 @@ class Starts(NamedTuple):
     """Rows of offsets from the guess, in the order in which they are tried."""
 
     offsets: Floats
-    near: int
-    """How many are tried when the guess is trusted. The scattered ones follow."""
-    total: int
-    """Any rows beyond these are padding, so that one program serves whatever is fixed."""
+    counts: Ints
+    """How many to try if the guess is trusted, and if not. The rest is padding, so that one
+    program serves whatever is fixed."""
 
 
 def all_starts(model: Model, fixed: Floats) -> Starts:
@@ -58,7 +57,7 @@ def _padded_starts(model: Model, free: tuple[bool, ...]) -> Starts:
     rows = np.array([np.zeros(len(free)), *near, *on_floors, *scattered])
     most = 1 + len(on_floors) + sum(map(len, further_starts(model, (True,) * len(free))))
     padded = read_only(np.pad(rows, [(0, most - len(rows)), (0, 0)]))
-    return Starts(padded, len(rows) - len(scattered), len(rows))
+    return Starts(padded, np.array([len(rows) - len(scattered), len(rows)]))
 
 
 @functools.lru_cache(maxsize=512)

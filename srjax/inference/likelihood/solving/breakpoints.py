@@ -42,7 +42,7 @@ def profile(model: Model, stack: Prepared, fixed: Floats) -> tuple[Floats, Float
     if logliks is None or not np.isnan(fixed).all():
         logliks = np.full(candidates.shape, np.nan)
         pairs = np.argwhere(~np.isnan(candidates))
-        guess_alone = all_starts(model, fixed)._replace(near=1, total=1)
+        guess_alone = all_starts(model, fixed)._replace(counts=np.ones(2, int))
         for first in range(0, len(pairs), BLOCK):
             sets, places = np.resize(pairs[first : first + BLOCK], (BLOCK, 2)).T
             rows = np.tile(fixed, (BLOCK, 1))

@@ -1,6 +1,6 @@
 """The methods of estimation, by the names that `fit` takes."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from srjax.base.errors import unknown_name
 from srjax.inference.likelihood.solving.objectives import LogLikelihood, Objective
@@ -10,8 +10,7 @@ from srjax.inference.optimization.optimizers import OptimizerLike, as_optimizer
 OBJECTIVES: dict[str, type[Objective]] = {"mle": LogLikelihood}
 
 
-@dataclass(frozen=True)
-class Method:
+class Method(NamedTuple):
     """Which of `OBJECTIVES` is maximised, and by which optimiser. None is Newton's method."""
 
     name: str = "mle"

@@ -21,15 +21,12 @@ def without_plateaus(
     model: Model, found: Maximum, problem: Callable[[int], tuple[Prepared, Floats]]
 ) -> Maximum:
     """The maxima with each plateau judged. `problem` gives a row's data and fixed values."""
-    is_plateau = found.code == Code.PLATEAU.value
-    if not is_plateau.any():
-        return found
-    codes = found.code.copy()
-    for row in np.flatnonzero(is_plateau).tolist():
+    for row in (found.code.ravel() == Code.PLATEAU.value).nonzero()[0].tolist():
         # At any one point, the scores may be lost to rounding.
         is_identified = any(_has_full_rank(model, *problem(row), shift) for shift in (0.0, -2.0))
-        codes.flat[row] = Code.DIVERGED if is_identified else Code.NO_MAXIMUM
-    return found._replace(code=codes)
+        found = found._replace(code=found.code.copy())
+        found.code.flat[row] = Code.DIVERGED if is_identified else Code.NO_MAXIMUM
+    return found
 
 
 def _has_full_rank(model: Model, arrays: Prepared, fixed: Floats, shift: float) -> bool:

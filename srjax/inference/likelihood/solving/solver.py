@@ -34,7 +34,7 @@ def solve(model: Model, method: Method, arrays: Prepared, fixed: Array, starts: 
     """
     moments, size = model.moments(arrays), len(model.names)
     objective, axes = method.objective(model, arrays, moments), model.search_axes(moments)
-    count = jnp.where(is_guess_trusted(model, axes, moments), starts.near, starts.total)
+    count = jnp.where(is_guess_trusted(model, axes, moments), *starts.counts)
 
     def goes_on(search: _Search) -> Array:
         return jnp.asarray((search.turn < count) & ~(model.unimodal & search.is_settled))
