@@ -89,7 +89,7 @@ def test_every_reference_maximum_is_reached(shared, model):
         # Two neighbouring periods hold everything, so ever sharper curves fit ever better.
         ("nhpp-gumbel", FailureCounts(range(1, 8), [0, 0, 0, 0, 2, 1, 0]), "scale goes to 0"),
         ("nhpp-lognormal", FailureCounts(range(1, 8), [0, 0, 0, 0, 2, 1, 0]), "shape goes to 0"),
-        # A convex decay, which a truncated normal reaches only as its centre runs off.
+        # A convex decay, which a truncated normal reaches only as its centre diverges.
         ("nhpp-normal", FailureCounts(range(1, 8), [40, 15, 9, 6, 5, 4, 4]), "location falls"),
     ],
 )

@@ -138,7 +138,7 @@ class Density:
         self.data = self.model.sufficient_statistics(data)
         self.moments = self.model.moments(data)
         self.axes = self.model.search_axes(self.moments)
-        self.fixed = dict(zip(self.model.names, fixed, strict=True))
+        self.fixed = self.model.by_name(fixed)
         self._given = dict(target.priors)
         self.priors = {name: self._prior(name) for name in target.sampled}
         if target.integrated:
@@ -233,11 +233,8 @@ class Density:
 
     def _bounds(self, name: str) -> tuple[Any, Any]:
         """The prior's bounds, or None where they are the parameter's own."""
-        parameter, given, prior = (
-            self.model.parameter(name),
-            self._given.get(name),
-            self.priors[name],
-        )
+        parameter, prior = self.model.parameter(name), self.priors[name]
+        given = self._given.get(name)
         lower = None if given is None or given.lower == parameter.lower else prior.lower
         return lower, None if given is None or given.upper == parameter.upper else prior.upper
 

@@ -82,11 +82,8 @@ def sample(
     target = Target.of(chosen, priors, held, data.failures > 0)
     method = _choose_method(target, method, starts)
     padded = chosen.prepare(data, padded_size if method == "grid" else batch_width)
-    if (
-        target.listed
-        and isinstance(chosen, WithBreakpoint)
-        and np.isnan(_choices(target, padded, held)).all()
-    ):
+    seeks_breakpoint = target.listed and isinstance(chosen, WithBreakpoint)
+    if seeks_breakpoint and np.isnan(_choices(target, padded, held)).all():
         raise DataError(chosen.why_not_estimable(data, held.size))
     resolved = _resolved_priors(target, padded, held)
     require_proper(target, padded, held)
@@ -115,6 +112,7 @@ def sample(
     values, conditional = _parameters(target, padded, held, z, seed)
     if target.integrated:
         values[target.integrated] = quadrature.multiplier_quantiles(conditional, shares)
+    known_means = {n: float(x) for n, x in means.items() if n in resolved and not np.isnan(x)}
     posterior = Posterior(
         model=chosen,
         data=data,
@@ -130,11 +128,7 @@ def sample(
         warmup=warmup * (method == "nuts"),
         thin=thin if method == "nuts" else 1,
         diverging=read_only(divergences),
-        exact_means=Named(
-            (name, float(means[name]))
-            for name in means
-            if name in resolved and not np.isnan(means[name])
-        ),
+        exact_means=Named(known_means),
     )
     for problem in posterior.warnings:
         warn(problem)
@@ -181,9 +175,8 @@ def _resolved_priors(target: Target, data: Prepared, fixed: Floats) -> dict[str,
             upper=float(upper),
         )
         require_room(resolved[name], target.model.parameter(name), given.get(name, resolved[name]))
-    for name, column in zip(
-        target.listed, _choices(target, data, fixed).T if target.listed else (), strict=True
-    ):
+    for index, name in enumerate(target.listed):
+        column = _choices(target, data, fixed)[:, index]
         choices = tuple(np.unique(column[~np.isnan(column)]).tolist())
         resolved[name] = Prior("listed", choices, choices[0], choices[-1])
     return resolved

@@ -39,6 +39,7 @@ def save(posterior: PosteriorRecord, path: PathLike) -> Path:
     import xarray as xr
 
     data, dims = posterior.data, ("chain", "draw")
+    source, clock = data.source, (plain(data.clock.start), data.clock.unit)
     about = {
         "model": posterior.model.name,
         "built_in": posterior.model.is_built_in,
@@ -46,15 +47,8 @@ def save(posterior: PosteriorRecord, path: PathLike) -> Path:
         "arrays": _layout(data) if isinstance(data, Arrays) else None,
         "covariates": list(getattr(data, "covariates", ())),
         "end": data.end,
-        "source": [
-            data.source.name,
-            data.source.notes,
-            plain(data.clock.start),
-            data.clock.unit,
-            data.source.doubts,
-            data.source.start_is_assumed,
-        ],
-        "messages": plain([[*map(stored, data.source.notes)], [*map(stored, data.source.doubts)]]),
+        "source": [source.name, source.notes, *clock, source.doubts, source.start_is_assumed],
+        "messages": plain([[*map(stored, source.notes)], [*map(stored, source.doubts)]]),
         "priors": {
             n: [p.family, p.arguments, p.lower, p.upper] for n, p in posterior.priors.items()
         },

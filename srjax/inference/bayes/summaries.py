@@ -3,12 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.base.results import Named, Result, record, text_table
+from srjax.base.results import Named, Result, text_table
 from srjax.inference.bayes import arviz_bridge
 
 _PRINTED = ("mean", "sd", "median", "mode", "lower", "upper", "hpd_lower", "hpd_upper")
@@ -27,9 +26,6 @@ class Summary(Result):
 
     def __getitem__(self, name: str) -> Named[float]:
         return self.parameters[name]
-
-    def to_dict(self) -> dict[str, Any]:
-        return record(level=self.level, parameters=self.parameters)
 
     def __str__(self) -> str:
         body = [

@@ -110,7 +110,7 @@ class _Estimates(Result, Generic[Figure]):
         return self._criterion(self.free_parameters * np.log(self._known_size))
 
     def _criterion(self, penalty: Any) -> Figure:
-        return cast(Figure, self._if_converged(penalty - 2 * np.asarray(self.loglik)))
+        return cast(Figure, self._if_converged(np.asarray(penalty - 2 * self.loglik)))
 
     def _if_likelihood(self, values: Floats) -> Floats:
         """Another objective's value and curvature must not pass for a likelihood's."""
@@ -127,13 +127,18 @@ class _Estimates(Result, Generic[Figure]):
     def _wald(self, level: float, method: str) -> Intervals[Figure]:
         return intervals.wald(self.model, self.params, self.se, self._sample_size, level, method)
 
-    @abstractmethod
+    @cached_property
+    def _is_converged(self) -> Any:
+        return self.status == "converged"
+
     def _if_converged(self, values: Floats) -> Any:
         """The values, with NaN for any fit that has no estimates."""
+        return read_only(np.where(self._is_converged, values.T, np.nan).T)[()]
 
-    @abstractmethod
     def _by_name(self, values: Floats) -> ByParameter[Figure]:
         """The same for values that have a last axis of parameters."""
+        pairs = zip(self.model.names, self._if_converged(values).T, strict=True)
+        return ByParameter(pairs, self.model.vectors)
 
     def _record(self, limits: Intervals[Figure]) -> dict[str, Any]:
         parameters = {
@@ -165,15 +170,6 @@ class Fit(_Estimates[float]):
     def _sample_size(self) -> int:
         return self.model.sample_size(self.data)
 
-    def _by_name(self, values: Floats) -> ByParameter[float]:
-        known = values if self.status == "converged" else np.full(values.size, np.nan)
-        return ByParameter(zip(self.model.names, known, strict=True), self.model.vectors)
-
-    def _if_converged(self, values: Floats) -> Any:
-        if self.status != "converged":
-            return read_only(np.full(np.shape(values), np.nan))[()]
-        return read_only(np.array(values))[()]
-
     @cached_property
     def message(self) -> str:
         """The status in plain words, and then any warnings."""
@@ -185,9 +181,7 @@ class Fit(_Estimates[float]):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the estimates."""
-        return tuple(
-            self.model.diagnose(self.data, self.params) if self.status == "converged" else ()
-        )
+        return tuple(self.model.diagnose(self.data, self.params)) if self._is_converged else ()
 
     @property
     def has_remarks(self) -> bool:
@@ -291,12 +285,8 @@ class Fit(_Estimates[float]):
         Returns:
             Plain values, ready for JSON.
         """
-        extra = record(
-            message=self.message,
-            warnings=self.warnings,
-            warning_details=details(self.warnings),
-            ks=self.ks and self.ks._asdict(),
-        )
+        extra = record(message=self.message, warnings=self.warnings)
+        extra |= record(warning_details=details(self.warnings), ks=self.ks and self.ks._asdict())
         return self._record(interval or self.interval()) | extra
 
     def describe(self, interval: Intervals[float] | None = None) -> str:
@@ -341,18 +331,6 @@ class Fits(_Estimates[Floats]):
     @cached_property
     def _sample_size(self) -> Any:
         return self._find_sizes()
-
-    def _if_converged(self, values: Floats) -> Any:
-        good = self._is_converged.reshape(-1, *(1,) * (values.ndim - 1))
-        return read_only(np.where(good, values, np.nan))
-
-    def _by_name(self, values: Floats) -> ByParameter[Floats]:
-        pairs = zip(self.model.names, self._if_converged(values).T, strict=True)
-        return ByParameter(pairs, self.model.vectors)
-
-    @cached_property
-    def _is_converged(self) -> NDArray[np.bool_]:
-        return np.asarray(self.status == "converged")
 
     def __len__(self) -> int:
         return len(self.status)

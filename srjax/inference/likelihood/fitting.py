@@ -20,17 +20,9 @@ from srjax.inference.likelihood.solving.methods import MLE, Method
 from srjax.inference.likelihood.solving.search import search_many, search_one
 from srjax.inference.likelihood.uncertainty import Refitter
 from srjax.inference.optimization.optimizers import OptimizerLike
-from srjax.models import registry
+from srjax.models import protocol, registry
 from srjax.models.padded import PaddedSample
-from srjax.models.protocol import (
-    Model,
-    PoissonProcess,
-    Prepared,
-    Width,
-    WithBatches,
-    WithDistribution,
-    WithPrediction,
-)
+from srjax.models.protocol import Model, Prepared, Width
 
 _OBSERVATIONS = (FailureTimes, FailureCounts, Lifetimes)
 
@@ -134,7 +126,7 @@ def fit_many(
     data_at: Callable[[int], Data]
     sizes: Callable[[], Any]
     is_table = hasattr(samples, "__array__") and np.ndim(samples) == 2
-    if is_table and isinstance(chosen, WithDistribution):
+    if is_table and isinstance(chosen, protocol.WithDistribution):
         held = chosen.fixed_row(fixed)
         maximum, times = _search_rows(chosen, np.asarray(samples), held, how)
         status, data_at = maximum.statuses(), functools.partial(_row_as_sample, times)
@@ -147,7 +139,8 @@ def fit_many(
         held = chosen.fixed_row(fixed)
         maximum, free = _search_sets(chosen, sets, held, how), int(np.isnan(held).sum())
         status, sizes = maximum.statuses(), functools.partial(_sample_sizes, chosen, sets)
-        status[[i for i, data in enumerate(sets) if chosen.why_not_estimable(data, free)]] = "failed"
+        unfit = [i for i, data in enumerate(sets) if chosen.why_not_estimable(data, free)]
+        status[unfit] = "failed"
         data_at = sets.__getitem__
     return Fits(
         model=chosen,
@@ -165,9 +158,12 @@ def fit_many(
 def _accepted(model: Model, samples: list[Any]) -> list[Data]:
     if not samples:
         raise DataError("fit_many needs at least one data set.")
-    if isinstance(model, PoissonProcess) and {*map(type, samples)} <= {FailureTimes, FailureCounts}:
+    if isinstance(model, protocol.PoissonProcess) and {*map(type, samples)} <= {
+        FailureTimes,
+        FailureCounts,
+    }:
         return samples
-    takes_observations = isinstance(model, WithDistribution | WithPrediction)
+    takes_observations = isinstance(model, protocol.WithDistribution | protocol.WithPrediction)
     for index, data in enumerate(samples):
         try:
             is_bare_sample = takes_observations and not isinstance(data, _OBSERVATIONS)
@@ -216,7 +212,7 @@ def _search_rows(
 
 def _search_sets(model: Model, sets: list[Data], fixed: Floats, method: Method) -> Maximum:
     """Search sets of one kind and similar size together, so that a large one slows no others."""
-    if not isinstance(model, WithBatches) or (sizes := model.batch_sizes(sets)) is None:
+    if not isinstance(model, protocol.WithBatches) or (sizes := model.batch_sizes(sets)) is None:
         each = [search_one(model, model.prepare(data), fixed, method) for data in sets]
         return Maximum.joined(each, np.stack)
     lengths = np.fromiter(sizes, np.int64, len(sets))

@@ -93,9 +93,6 @@ class Band(Result):
     lower: Floats
     upper: Floats
 
-    def to_dict(self) -> dict[str, Any]:
-        return record(**vars(self))
-
     def __str__(self) -> str:
         body = np.column_stack([self.times, self.estimate, self.lower, self.upper]).tolist()
         table = text_table(["time", self.curve, "lower", "upper"], body)

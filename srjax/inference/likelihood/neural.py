@@ -38,9 +38,6 @@ class NeuralEstimate(Result):
     mle: Named[float]
     distance: Named[float]
 
-    def to_dict(self) -> dict[str, Any]:
-        return record(**vars(self))
-
     def __str__(self) -> str:
         body = [
             [n, figure(self.params[n], 6), figure(self.mle[n], 6), f"{self.distance[n]:.3f}"]
@@ -89,9 +86,7 @@ class NeuralEstimator(Result):
         times = np.asarray(samples, dtype=float)
         if times.ndim != 2 or times.shape[1] != self.size:
             raise DataError(f"This network takes samples of {self.size}; got shape {times.shape}.")
-        return Named(
-            zip(self.model.names, _predict(self.model, self._network, times).T, strict=True)
-        )
+        return Named(self.model.by_name(_predict(self.model, self._network, times).T))
 
     def to_dict(self) -> dict[str, Any]:
         return record(model=self.model.name, size=self.size, errors=self.errors)
@@ -159,10 +154,7 @@ def train_estimator(
     network = _train(chosen, *shape, drawn[good][seen], mle[seen], se[seen], seed)
     gaps = np.abs(_predict(chosen, network, drawn[good][fresh]) - mle[fresh]) / se[fresh]
     errors = Named(
-        (
-            name,
-            Named({"rms": np.sqrt(np.mean(g**2)), "q95": np.quantile(g, 0.95), "maximum": g.max()}),
-        )
+        (name, Named(rms=np.sqrt(np.mean(g**2)), q95=np.quantile(g, 0.95), maximum=g.max()))
         for name, g in zip(chosen.names, gaps.T, strict=True)
     )
     if not all(row["q95"] <= _TOLERABLE_ERROR for row in errors.values()):
@@ -218,7 +210,7 @@ def _simulate(model: LifetimeModel, count: int, like: Array, spread: Array, seed
     def one(key: Array) -> Array:
         truth_key, sample_key = jax.random.split(key)
         position = jax.random.uniform(truth_key, (len(model.names),), float, -spread, spread)
-        params = dict(zip(model.names, _values(model, like, position), strict=True))
+        params = model.by_name(_values(model, like, position))
         return model.draw(sample_key, like.size, **params)
 
     return jax.vmap(one)(jax.random.split(jax.random.key(seed), count))

@@ -39,10 +39,8 @@ class Refitter:
         diverged = ~refits.converged[:, None] & (np.abs(refits.drift) > FAR)
         lowest, highest = np.array([(p.lower, p.upper) for p in model.parameters]).T
         values = np.where(diverged, np.where(refits.drift > 0, highest, lowest), refits.values)
-        limits = zip(model.names, percentiles(values, level).T, strict=True)
-        return Intervals(
-            {name: Interval(low, high) for name, (low, high) in limits}, level, "bootstrap"
-        )
+        limits = model.by_name(map(Interval, *percentiles(values, level)))
+        return Intervals(limits, level, "bootstrap")
 
     def band(
         self, curve: str, times: Floats, level: float, method: str, replicates: int, seed: int
@@ -88,9 +86,8 @@ class Refitter:
             return None
         limit = math.exp(brentq(surplus, low, high, xtol=1e-13))
         limits = {name: Interval(value, value) for name, value in fit.fixed.items()}
-        limits[parameter.name] = Interval(
-            *((limit, math.inf) if surplus(high) > 0 else (0.0, limit))
-        )
+        is_lower = surplus(high) > 0
+        limits[parameter.name] = Interval(limit, math.inf) if is_lower else Interval(0.0, limit)
         return Intervals({name: limits[name] for name in model.names}, level, ONE_SIDED)
 
 

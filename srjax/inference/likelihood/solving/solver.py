@@ -63,8 +63,8 @@ class _Loss:
     ) -> None:
         model = objective.model
         self.objective, self.model, self.axes = objective, model, axes
-        self.fixed = dict(zip(model.names, fixed, strict=True))
-        offset = dict(zip(model.names, offsets, strict=True))
+        self.fixed = model.by_name(fixed)
+        offset = model.by_name(offsets)
         for name, floor in model.floors(objective.moments.failures).items():
             is_held = (offset[name] == AT_FLOOR) & jnp.isnan(self.fixed[name])
             self.fixed[name] = jnp.where(is_held, floor, self.fixed[name])
