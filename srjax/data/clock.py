@@ -112,9 +112,8 @@ class Clock:
     def span(self, length: float) -> str:
         """A length of time, with its unit."""
         number, unit = figure(length, 3), self.unit or "time units"
-        return (
-            f"{number} {unit[:-1] if number == '1' and unit in (*_PLURALS, 'time units') else unit}"
-        )
+        is_one = number == "1" and unit in (*_PLURALS, "time units")
+        return f"{number} {unit[:-1] if is_one else unit}"
 
     @property
     def one_unit(self) -> str:

@@ -3,7 +3,7 @@
 from srjax.base.errors import unknown_name
 from srjax.data import bundled
 from srjax.data.observations import FailureTimes
-from srjax.data.readers.formats.sources import bundled_table
+from srjax.data.readers.formats.delimited import read_delimited
 from srjax.data.readers.options import Options
 from srjax.data.readers.rows.quiet_time import Unfiltered
 from srjax.data.readers.steps import read_table
@@ -54,6 +54,7 @@ def load(name: str) -> FailureTimes:
         30
     """
     credit, options = describe(name), Options()
-    history = read_table(Unfiltered(bundled_table(name, options), name, credit), options)
+    table = read_delimited(bundled.text(name), options)
+    history = read_table(Unfiltered(table, name, credit), options)
     assert isinstance(history, FailureTimes)
     return history

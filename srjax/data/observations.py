@@ -1,9 +1,8 @@
 """What models are fitted to: failure times, counts, lifetimes, or plain arrays."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -31,16 +30,12 @@ class Source:
     """Reasons to think that they may have been misread, each with its `code` and `facts`."""
     start_is_assumed: bool = False
     """Time 0 is only the midnight before the first report, so the hours up to it tell nothing."""
-    _find_groupings: Callable[[], tuple[str, ...]] = field(default=tuple, compare=False, repr=False)
+    groupings: tuple[str, ...] = field(default=(), compare=False)
+    """Columns of versions, components or priorities, by which the file could be split."""
 
     def __post_init__(self) -> None:
         # Files stored by earlier releases hold plain text.
         vars(self)["doubts"] = tuple(map(as_message, self.doubts))
-
-    @cached_property
-    def groupings(self) -> tuple[str, ...]:
-        """Columns of versions, components or priorities, by which the file could be split."""
-        return self._find_groupings()
 
     def require_no_doubts(self) -> None:
         """Raise a `DataError` if there is any doubt."""
@@ -68,9 +63,6 @@ class _Observations(Result):
     def clock(self) -> Clock:
         """What the times mean."""
         return self.source.clock
-
-    def _hold(self, **fields: Any) -> None:
-        self.__dict__.update(fields)
 
     def _record(self, **fields: Any) -> dict[str, Any]:
         return record(
@@ -129,7 +121,7 @@ class FailureTimes(_Observations):
             raise DataError(
                 f"The end of observation, {until:g}, is before the failure at {last:g}."
             )
-        self._hold(times=values, failures=values.size, end=until, source=source)
+        vars(self).update(times=values, failures=values.size, end=until, source=source)
 
     def cut(self, end: float) -> "FailureTimes":
         """The history as it was known at an earlier time.
@@ -186,7 +178,7 @@ class FailureCounts(_Observations):
                 f"got {edges.size} ends and {numbers.size} counts."
             )
         require(np.diff(edges, prepend=0.0) > 0, edges, "Period end", "is not after its start.")
-        self._hold(
+        vars(self).update(
             ends=edges,
             counts=read_only(whole_numbers(numbers, "Count")),
             covariates=covariate_columns({} if covariates is None else covariates, edges.size),
@@ -324,7 +316,7 @@ class Lifetimes(_Observations):
         if not lower.size:
             raise DataError("There are no lifetimes.")
         failed = np.isfinite(upper)
-        self._hold(
+        vars(self).update(
             times=read_only(lower),
             upper=read_only(upper),
             quantity=read_only(units),
@@ -381,7 +373,7 @@ class Arrays(_Observations):
             held = tuple(plain_array(part, f"part {i + 1}") for i, part in enumerate(values))
         else:
             held = plain_array(values, "the array")
-        self._hold(values=held, failures=0, end=math.nan, source=source)
+        vars(self).update(values=held, failures=0, end=math.nan, source=source)
 
     def to_dict(self) -> dict[str, Any]:
         return record(kind=self.kind, values=self.values)

@@ -1,10 +1,11 @@
 """`read` and `read_groups`: observations from a file, a frame or an array."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, Literal, Unpack, overload
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal, TypeVar, Unpack, overload
 
-from srjax.base.errors import DataError, warn
+from srjax.base.errors import DataError, SrjaxWarning
 from srjax.data import bundled
 from srjax.data.groups import Groups
 from srjax.data.observations import FailureCounts, FailureTimes, History, Lifetimes, Observations
@@ -14,6 +15,8 @@ from srjax.data.readers.grouping import read_table_groups
 from srjax.data.readers.options import Options
 from srjax.data.readers.rows.quiet_time import Unfiltered
 from srjax.data.readers.steps import read_table
+
+_Found = TypeVar("_Found", bound=Observations | Groups)
 
 
 @overload
@@ -67,14 +70,7 @@ def read(source: Any, *, kind: str | None = None, **options: Unpack[ReadOptions]
         >>> read({"week": [1, 2, 3], "bugs": [9, 7, 4]})
         20 failures in 3 periods, observed up to 3
     """
-    parsed = Options(kind=kind, **options)
-    with _opened(source, parsed) as whole:
-        data = read_table(whole, parsed)
-        if parsed.strict:
-            data.source.require_no_doubts()
-    for doubt in data.source.doubts:
-        warn(doubt)
-    return data
+    return _read(source, Options(kind=kind, **options), read_table)
 
 
 def read_groups(
@@ -99,25 +95,22 @@ def read_groups(
         >>> list(read_groups("example-bugs", by="Priority"))
         ['Blocker', 'Critical', 'Major', 'Minor']
     """
-    parsed = Options(kind=kind, **options)
-    with _opened(source, parsed) as whole:
-        groups = read_table_groups(whole, str(by), parsed)
-        if parsed.strict:
-            groups.source.require_no_doubts()
-    for doubt in groups.source.doubts:
-        warn(doubt)
-    return groups
+    return _read(source, Options(kind=kind, **options), partial(read_table_groups, by=str(by)))
 
 
-@contextmanager
-def _opened(source: Any, options: Options) -> Iterator[Unfiltered]:
-    """A source's table. Errors within get the source's name."""
+def _read(source: Any, options: Options, reader: Callable[[Unfiltered, Options], _Found]) -> _Found:
+    """What a reader makes of a source's table. Errors get the source's name, and doubts warn."""
     name = sources.name_of(source)
     credit = bundled.DESCRIPTIONS[source] if sources.is_bundled(source) else None
     try:
-        yield Unfiltered(sources.load_table(source, options), name, credit)
+        found = reader(Unfiltered(sources.load_table(source, options), name, credit), options)
+        if options.strict:
+            found.source.require_no_doubts()
     except DataError as error:
         if not name or error.code == "no-such-file":
             raise
         shown = name if name.isprintable() else repr(name)
         raise DataError(f"{shown}: " + error.message) from None
+    for doubt in found.source.doubts:
+        warnings.warn(doubt, SrjaxWarning, stacklevel=3)
+    return found

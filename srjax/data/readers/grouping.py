@@ -21,7 +21,7 @@ from srjax.data.readers.words import fold, listed, quoted
 _Histories = Mapping[str, History]
 
 
-def read_table_groups(whole: Unfiltered, by: str, options: Options) -> Groups:
+def read_table_groups(whole: Unfiltered, options: Options, by: str) -> Groups:
     """The history of each value that has any failure left to count."""
     columns = whole.table.find(by, "`by=`")
     chosen = [c for c in options.conditions if c.wanted and whole.table.find(c.column) == columns]
@@ -49,7 +49,10 @@ def read_table_groups(whole: Unfiltered, by: str, options: Options) -> Groups:
     if not histories:
         read_table(whole, options)  # It says why no row is left.
         raise DataError.of("no-rows-left", "`by=`: no group has any row left.")
-    _check_common_end(histories, options)
+    starts = {history.clock.start for history in histories.values()}
+    if len(starts) > 1 and isinstance(given_moment(options, "end"), float):
+        fault = "Each group's days count from its first report, so `end=` needs a date."
+        raise DataError.of("bad-option", fault)
     notes = _common_notes(whole, options, histories)
     if empty:
         notes.append(f"No row is left in {counted(len(empty), 'group')}: {listed(empty)}.")
@@ -63,7 +66,7 @@ def _labelled_values(
 ) -> dict[str, str | float]:
     """What each group is called, and the value that picks its rows, in their order."""
     values: dict[str, str | float]
-    present = values_in([table.cells(column) for column in columns])
+    present = values_in(table, columns)
     if chosen:  # Other values in the same rows would have only a part of their reports.
         spelling = {fold(value): value for value in present}
         found = [c.value for c in chosen if filters.rows_with(table.copy(), columns, c.value).any()]
@@ -86,13 +89,6 @@ def _labelled_values(
     while none in ordered:
         none = f"({none})"
     return ordered | ({none: ""} if has_none else {})
-
-
-def _check_common_end(histories: _Histories, options: Options) -> None:
-    starts = {history.clock.start for history in histories.values()}
-    if len(starts) > 1 and isinstance(given_moment(options, "end"), float):
-        fault = "Each group's days count from its first report, so `end=` needs a date."
-        raise DataError.of("bad-option", fault)
 
 
 def _common_notes(whole: Unfiltered, options: Options, histories: _Histories) -> list[str]:

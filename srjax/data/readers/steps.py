@@ -43,7 +43,7 @@ def read_table(whole: quiet_time.Unfiltered, options: Options) -> Observations:
             how = notes if plan.row == "report" else ["Bundled times, " + extent + "."]
             notes = (whole.credit, *how)
         doubts = tuple(dict.fromkeys(table.doubts))
-        groupings = tuple if options.conditions else likely_groupings(table, plan)
+        groupings = () if options.conditions else likely_groupings(table, plan)
         return Source(whole.name, notes, clock, doubts, start_is_assumed, groupings)
 
     def history(rows: Table) -> RawHistory:

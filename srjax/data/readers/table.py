@@ -1,8 +1,9 @@
 """A table of raw cells, the rows still kept, and the account of how it was read."""
 
+import copy
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,10 @@ from srjax.data.readers.words import key, listed, quoted
 # A float is a number that its source typed as one, so it has no decimal mark to be guessed.
 Cell = str | float
 BY_WHERE = Message("", "by `where=`")
+_NO_ROWS = (
+    "There is a header but no rows. For testing with no failures, write the header end,count and "
+    "a row such as 100,0."
+)
 
 
 class NoRowsLeft(DataError):
@@ -59,12 +64,7 @@ class Table:
 
     def __post_init__(self) -> None:
         if not self.row_numbers or not self.columns:
-            hint = (
-                "For testing with no failures, write the header end,count and a row such as 100,0."
-            )
-            raise DataError(
-                f"There is a header but no rows. {hint}" if self.header else "It is empty."
-            )
+            raise DataError(_NO_ROWS if self.header else "It is empty.")
         self.kept = self._all_rows = np.arange(len(self.row_numbers))
 
     def __len__(self) -> int:
@@ -72,10 +72,9 @@ class Table:
 
     def copy(self) -> "Table":
         """A table whose rows can be left out, and remarked on, without touching this one."""
-        remarks, doubts = self.remarks.copy(), self.doubts.copy()
-        other = replace(self, remarks=remarks, doubts=doubts, left_out=self.left_out.copy())
-        if self.kept is not self._all_rows:
-            other.kept = self.kept
+        other = copy.copy(self)
+        other.remarks, other.doubts = self.remarks.copy(), self.doubts.copy()
+        other.left_out = self.left_out.copy()
         return other
 
     def cells(self, column: int) -> list[Cell]:
@@ -126,10 +125,8 @@ class Table:
         """
         spellings: tuple[Callable[[str], str], ...] = (str.strip, key)
         for spelling in spellings:
-            wanted = spelling(name)
-            if wanted and (
-                found := [i for i, h in enumerate(self.header) if spelling(h) == wanted]
-            ):
+            found = [i for i, one in enumerate(self.header) if spelling(one) == spelling(name)]
+            if found and spelling(name):
                 return found
         if name in map(str, range(1, len(self.header) + 1)):
             return [int(name) - 1]

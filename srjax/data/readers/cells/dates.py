@@ -13,15 +13,8 @@ from srjax.base.errors import DataError
 from srjax.base.messages import Message
 from srjax.data.clock import number_or_date
 from srjax.data.options import DATE_ORDERS
-from srjax.data.readers.cells.date_text import (
-    Day,
-    TimeOfDay,
-    is_date,
-    month_languages,
-    parse_day,
-    parse_time,
-    split,
-)
+from srjax.data.readers.cells import date_text
+from srjax.data.readers.cells.date_text import Day, TimeOfDay, parse_day, parse_time, split
 from srjax.data.readers.cells.numbers import to_number
 from srjax.data.readers.options import Options
 from srjax.data.readers.table import BadOption, Cell, Table, as_text
@@ -45,7 +38,7 @@ class Dates(NamedTuple):
 def holds_dates(table: Table, column: int) -> bool:
     """Whether a column is mostly written dates, judged from its first cells."""
     sample = table.sample(column)
-    return 2 * sum(map(is_date, sample)) > len(sample)
+    return 2 * sum(map(date_text.is_date, sample)) > len(sample)
 
 
 def holds_times_of_day(table: Table, column: int) -> bool:
@@ -95,9 +88,8 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
         table.remarks.append(_ORDER_NAMES[order])
     midnights = np.array([(date - EPOCH.date()).days * DAY for date in dates if date])[day_of]
     if any(day.days for day in days):
-        return Dates(
-            midnights, False, midnights + DAY * np.array([d.days or 1 for d in days])[day_of]
-        )
+        lengths = DAY * np.array([day.days or 1 for day in days])
+        return Dates(midnights, False, midnights + lengths[day_of])
     if not any(time.seconds for time in times):
         return Dates(midnights, False)
     if "" in time_codes:
@@ -148,7 +140,7 @@ def _language(table: Table, column: int, texts: Iterable[str]) -> str | None:
     readable = [text for text, day in days.items() if day.readings]
     languages = {
         tuple(str(parse_day(text, language).readings) for text in readable): language
-        for language in month_languages(min(names))
+        for language in date_text.month_languages(min(names))
         if all(parse_day(text, language).readings for text in readable)
     }
     if len(languages) != 1:

@@ -33,10 +33,8 @@ def is_workbook(raw: bytes) -> bool:
     with _unpacking(), zipfile.ZipFile(io.BytesIO(raw)) as archive:
         if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
             return False
-        size = 0
-        for member in archive.infolist():
-            size += member.file_size
-            limits.check_size(size, limits.UNPACKED_BYTES, "bytes in the unpacked workbook")
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check_size(size, limits.UNPACKED_BYTES, "bytes in the unpacked workbook")
         return True
 
 

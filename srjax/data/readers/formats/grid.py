@@ -63,11 +63,8 @@ def find_header(head: Sequence[Row], named: Sequence[str]) -> int | None:
         if values and (is_value(texts[0]) or score[0] < 2 or 2 * values >= len(texts)):
             # Data end the search, but a date on a line of its own may belong to the title.
             dated_rows += is_date(texts[0])
-            if (
-                is_number(texts[0])
-                or dated_rows > 1
-                or best_score[0] > 1 < len(texts) >= best_score[1]
-            ):
+            is_below_header = best_score[0] > 1 and len(texts) >= max(2, best_score[1])
+            if is_number(texts[0]) or dated_rows > 1 or is_below_header:
                 break
             widest_data = max(widest_data, len(texts))
         elif (best == position - 1 and _is_under_header(texts, len(head[position - 1][1]))) or (

@@ -20,10 +20,7 @@ from srjax.data.readers.paging import Paging
 from srjax.data.readers.table import Table
 from srjax.data.readers.words import quoted
 
-_OTHER_FORMATS = {
-    b"%PDF": "a PDF. Export the data as CSV",
-    b"PAR1": "a Parquet file. Export the data as CSV",
-}
+_OTHER_FORMATS = {b"%PDF": "a PDF", b"PAR1": "a Parquet file"}
 
 
 def name_of(source: Any) -> str:
@@ -43,7 +40,7 @@ def load_table(source: Any, options: Options) -> Table:
     """The table in a file, on standard input, in a bundled set or in an object."""
     is_workbook = False
     if is_bundled(source):
-        table = bundled_table(source, options)
+        table = read_delimited(bundled.text(source), options)
     elif isinstance(source, str | os.PathLike):
         raw, member = archives.unpack(_read_bytes(source))
         is_workbook = archives.is_workbook(raw)
@@ -58,11 +55,6 @@ def load_table(source: Any, options: Options) -> Table:
     if table.has_header or isinstance(source, str | os.PathLike):
         grid.trim_summaries(table)
     return table
-
-
-def bundled_table(name: str, options: Options) -> Table:
-    """The table of a bundled data set."""
-    return read_delimited(bundled.text(name), options)
 
 
 def _read_bytes(source: str | os.PathLike[str]) -> bytes:
@@ -90,7 +82,7 @@ def _read_bytes(source: str | os.PathLike[str]) -> bytes:
 def _from_text(raw: bytes, options: Options) -> Table:
     for signature, what in _OTHER_FORMATS.items():
         if raw.startswith(signature):
-            raise DataError(f"It is {what}.")
+            raise DataError(f"It is {what}. Export the data as CSV.")
     text, guessed = decode(raw, options.encoding or declared_encoding(raw))
     text = strip_code_fence(text)
     try:

@@ -90,11 +90,8 @@ def _choose_sheet(book: _Book, options: Options) -> str:
     if options.sheet is not None:
         wanted = str(options.sheet)
         positions = [str(number) for number in range(1, len(titles) + 1)]
-        for names, name in (
-            (titles, wanted),
-            ([*map(key, titles)], key(wanted)),
-            (positions, wanted),
-        ):
+        spellings = (titles, wanted), ([*map(key, titles)], key(wanted)), (positions, wanted)
+        for names, name in spellings:
             if names.count(name) == 1:
                 return titles[names.index(name)]
         fault = "`sheet=`: there is no sheet {sheet}, only {sheets}."

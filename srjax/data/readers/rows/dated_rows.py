@@ -31,9 +31,8 @@ def report_times(
     A report with no time of day is put at the end of its day.
     """
     if dates.period_ends is not None:
-        raise table.error(
-            0, column, "names a month, a week or a range, but a report needs its day."
-        )
+        fault = "names a month, a week or a range, but a report needs its day."
+        raise table.error(0, column, fault)
     clock = start_clock(options, dates.seconds.min() // DAY * DAY)
     times = days_since(dates.seconds, clock) + (not dates.has_times)
     end = given_end(table, options, clock)
@@ -54,7 +53,9 @@ def report_times(
         _doubt_stray_date(table, column, times)
         if end is not None and not options.complete and _AFTER_END not in table.left_out:
             _doubt_stale(table, times, end)
-    _doubt_future(table, column, times - (not dates.has_times), clock)
+    if clock.is_future(float(times.max()) - (not dates.has_times)):
+        fault = Message("future-date", "lies in the future. Mend it, or leave it out with `end=`.")
+        table.doubts.append(table.about(int(times.argmax()), column, fault))
     return times, end, clock
 
 
@@ -100,12 +101,6 @@ def _seconds(clock: Clock) -> float:
 def days_since(seconds: Floats, clock: Clock) -> Floats:
     """Seconds since 1970 as times on a clock."""
     return (seconds - _seconds(clock)) / DAY
-
-
-def _doubt_future(table: Table, column: int, times: Floats, clock: Clock) -> None:
-    if clock.is_future(float(times.max())):
-        fault = Message("future-date", "lies in the future. Mend it, or leave it out with `end=`.")
-        table.doubts.append(table.about(int(times.argmax()), column, fault))
 
 
 def _doubt_stale(table: Table, times: Floats, end: float) -> None:

@@ -7,14 +7,8 @@ from srjax.base.errors import DataError
 from srjax.base.messages import Message
 from srjax.data.observations import AS_LIFETIMES
 from srjax.data.readers import limits
+from srjax.data.readers.cells import states
 from srjax.data.readers.cells.numbers import holds_numbers, read_numbers, read_whole_numbers
-from srjax.data.readers.cells.states import (
-    FAILED,
-    FAILED_BEFORE,
-    FAILED_BETWEEN,
-    WORKING,
-    read_states,
-)
 from srjax.data.readers.table import Table, falls_throughout
 
 _AS_LIFETIMES = "If these are independent lifetimes, " + AS_LIFETIMES
@@ -26,19 +20,19 @@ def failure_times(table: Table, columns: dict[str, int]) -> tuple[Floats, float 
         times = _cumulative_times(table, columns)
     else:
         times = _summed_gaps(table, columns["interval"])
-    states = _states(table, columns)
-    is_allowed = states == FAILED
-    is_allowed[-1] |= states[-1] == WORKING
+    state = _states(table, columns)
+    is_allowed = state == states.FAILED
+    is_allowed[-1] |= state[-1] == states.WORKING
     fault = "marks a censored row, but only the last may end a history. " + _AS_LIFETIMES
     table.require(is_allowed, columns.get("event", columns.get("censored", 0)), fault)
-    failed, quantity = states == FAILED, quantities(table, columns)
+    failed, quantity = state == states.FAILED, quantities(table, columns)
     failures = repeated(times[failed], None if quantity is None else quantity[failed])
     return failures, None if failures.size and failures[-1] == times[-1] else float(times[-1])
 
 
 def lifetime_bounds(table: Table, columns: dict[str, int]) -> tuple[Floats, Floats]:
     """The lower and upper bound of each lifetime, which are equal where it was observed."""
-    states, flags = _states(table, columns), columns.get("event", 0)
+    state, flags = _states(table, columns), columns.get("event", 0)
     if "lower" in columns:
         lower = read_numbers(table, columns["lower"], open_end=-np.inf)
         upper = read_numbers(table, columns["upper"], open_end=np.inf)
@@ -47,7 +41,7 @@ def lifetime_bounds(table: Table, columns: dict[str, int]) -> tuple[Floats, Floa
     else:
         lower = upper = read_numbers(table, columns.get("time", columns.get("interval", 0)))
         fault = Message("", "needs two bounds. Name them with `column=lower=NAME and upper=NAME`.")
-        table.require(states != FAILED_BETWEEN, flags, fault)
+        table.require(state != states.FAILED_BETWEEN, flags, fault)
     last_seen = np.where(np.isfinite(upper), upper, lower)
     # Under `event`, 0 beside two bounds may mean "not seen exactly" as well as "still working".
     if "lower" in columns and "event" in columns and holds_numbers(table, flags):
@@ -56,8 +50,8 @@ def lifetime_bounds(table: Table, columns: dict[str, int]) -> tuple[Floats, Floa
             "could mean a failure between the bounds, or none. Give `column=ignore=NAME` if the "
             "bounds tell all, or write the states as F and S.",
         )
-        table.require((states != WORKING) | ~(lower < upper) | np.isinf(upper), flags, fault)
-    one_sided = [states == WORKING, states == FAILED_BEFORE]
+        table.require((state != states.WORKING) | ~(lower < upper) | np.isinf(upper), flags, fault)
+    one_sided = [state == states.WORKING, state == states.FAILED_BEFORE]
     lower = np.select(one_sided, [last_seen, -np.inf], lower)
     return lower, np.select(one_sided, [np.inf, last_seen], upper)
 
@@ -78,8 +72,8 @@ def repeated(times: Floats, quantity: Floats | None) -> Floats:
 def _states(table: Table, columns: dict[str, int]) -> Ints:
     for use in ("event", "censored"):
         if use in columns:
-            return read_states(table, columns[use], one_is_failure=use == "event")
-    return np.full(len(table), FAILED)
+            return states.read_states(table, columns[use], one_is_failure=use == "event")
+    return np.full(len(table), states.FAILED)
 
 
 def read_lengths(table: Table, column: int) -> Floats:

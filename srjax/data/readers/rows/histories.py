@@ -51,7 +51,12 @@ class RawHistory:
 
 def read_history(table: Table, plan: Plan, options: Options) -> RawHistory:
     """Read the history that a plan describes."""
-    raw = _read(table, plan, options)
+    if "clock" in plan.columns:
+        raw = _within_window(table, _on_effort_clock(table, plan, options), options)
+    elif "date" in plan.columns:
+        raw = _dated(table, plan, options)
+    else:
+        raw = _within_window(table, _undated(table, plan, options), options)
     if options.end is not None:
         return replace(raw, why=Message("", "from `end=`"))
     if raw.counts is None and raw.end is None:
@@ -59,26 +64,20 @@ def read_history(table: Table, plan: Plan, options: Options) -> RawHistory:
     return raw
 
 
-def _read(table: Table, plan: Plan, options: Options) -> RawHistory:
+def _undated(table: Table, plan: Plan, options: Options) -> RawHistory:
     columns = plan.columns
-    if "clock" in columns:
-        return _within_window(table, _on_effort_clock(table, plan, options), options, 0.0)
-    if "date" in columns:
-        return _dated(table, plan, options)
     axis = next((table.header[columns[role]] for role in _AXES if role in columns), "")
     clock, origin = Clock(unit=headers.unit_of(axis)), 0.0
     if plan.row != "period":
         times, end = failure_times(table, columns)
-        return _within_window(table, RawHistory(times, None, end, clock), options, origin)
+        return RawHistory(times, None, end, clock)
     ends = count_rows.period_ends(table, columns)
     counts = count_rows.read_counts(table, columns)
     if "indicator" in columns:
         at_end = count_rows.indicated_failures(table, columns["indicator"])
         if at_end.any() and not counts.any():
-            raw = RawHistory(
-                ends[at_end == 1], None, None if at_end[-1] else float(ends[-1]), clock
-            )
-            return _within_window(table, raw, options, origin)
+            end = None if at_end[-1] else float(ends[-1])
+            return RawHistory(ends[at_end == 1], None, end, clock)
         counts = counts + at_end
     if "period" in columns and not isinstance(given_moment(options, "start"), float):
         origin = count_rows.numbering_origin(table, columns["period"], ends, counts)
@@ -88,7 +87,7 @@ def _read(table: Table, plan: Plan, options: Options) -> RawHistory:
         advice = Message("", "If periods are numbered from 0, give `start=-1`.")
         fault = "ends a period with failures where time starts. " + advice
         raise table.error(0, columns["end"], fault)
-    return _within_window(table, RawHistory(ends, counts, None, clock), options, origin)
+    return RawHistory(ends, counts, None, clock, origin)
 
 
 def _dated(table: Table, plan: Plan, options: Options) -> RawHistory:
@@ -160,9 +159,9 @@ def _is_running_total(table: Table, column: int, effort: Floats, columns: dict[s
     )
 
 
-def _within_window(table: Table, raw: RawHistory, options: Options, origin: float) -> RawHistory:
+def _within_window(table: Table, raw: RawHistory, options: Options) -> RawHistory:
     """Apply `start` and `end` to a history of plain numbers."""
-    start, clock = given_moment(options, "start"), raw.clock
+    start, clock, origin = given_moment(options, "start"), raw.clock, raw.origin
     if isinstance(start, dt.date):
         if clock.unit not in (None, "days"):
             fault = "`start=` can be a date only if time is in days, not {unit}."
