@@ -2,11 +2,10 @@
 
 import copy
 import dataclasses
+import functools
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, get_args
-
-from yaml import Dumper, SafeDumper
 
 Caller = Literal["python", "cli", "yaml"]
 _CALLERS: tuple[Caller, ...] = get_args(Caller)
@@ -95,9 +94,13 @@ class Fact(str):
         return self
 
 
-# PyYAML goes by exact type, and would refuse a result that holds a message.
-for _dumper in (Dumper, SafeDumper):
-    _dumper.add_representer(Message, lambda dumper, text: dumper.represent_str(str(text)))
+@functools.cache
+def _register_with_yaml() -> None:
+    """PyYAML goes by exact type, and would refuse a result that holds a message."""
+    import yaml  # Not before the first message, so that `srjax --help` need not wait for it.
+
+    for dumper in (yaml.Dumper, yaml.SafeDumper):
+        dumper.add_representer(Message, lambda writer, text: writer.represent_str(str(text)))
 
 
 def join(separator: str, texts: Iterable[str]) -> Message:
@@ -141,6 +144,7 @@ def stored(text: str) -> dict[str, Any]:
 
 def restored(record: Mapping[str, Any]) -> Message:
     """The message that was `stored`."""
+    _register_with_yaml()
     message = str.__new__(Message, record["texts"]["python"])
     vars(message).update(code=record["code"], facts=record["facts"], _texts=record["texts"])
     return message

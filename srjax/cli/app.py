@@ -15,6 +15,7 @@ import typer
 from srjax.base.errors import DataError, SrjaxWarning
 from srjax.base.version import VERSION
 from srjax.cli import lead_commands, planning_commands, research_commands
+from srjax.cli.terminal import show
 
 BAD_INPUT = 2
 CRASHED = 3
@@ -77,7 +78,7 @@ def main() -> None:
     try:
         app(prog_name="srjax")
     except DataError as error:
-        _complain("Error: " + error.message)
+        show("Error: " + error.message, error=True)
         sys.exit(BAD_INPUT)
     except Exception:
         # Python's own status for a crash is 1, which a pipeline would take for a failed gate.
@@ -89,12 +90,7 @@ def _show_warning(
     message: Warning | str, category: type[Warning], filename: str, *_: Any, **__: Any
 ) -> None:
     if isinstance(message, SrjaxWarning):
-        _complain("Warning: " + message.message)
+        show("Warning: " + message.message, error=True)
     else:
-        _complain(f"Other code says ({category.__name__} in {Path(filename).name}): {message}")
-
-
-def _complain(text: str) -> None:
-    from srjax.cli.terminal import show
-
-    show(text, error=True)
+        where = f"{category.__name__} in {Path(filename).name}"
+        show(f"Other code says ({where}): {message}", error=True)

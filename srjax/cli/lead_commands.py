@@ -1,5 +1,6 @@
 """The commands of a test lead: analyze, forecast and backtest."""
 
+import importlib
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -9,13 +10,10 @@ import typer
 
 import srjax
 from srjax.base.errors import DataError, warn
-from srjax.base.messages import join
 from srjax.base.progress import progress
 from srjax.base.results import record
 from srjax.cli import options
-from srjax.cli.options import GATE_FAILED
-from srjax.cli.question_flags import asks_questions
-from srjax.cli.reading_flags import reads_data
+from srjax.cli.flags import asks_questions, reads_data
 from srjax.cli.terminal import show, show_json, show_reading
 from srjax.forecasting.questions.catalogue import Questions
 from srjax.forecasting.questions.exit_criterion import ExitCriterion
@@ -57,11 +55,12 @@ def analyze(
             data, models = loading.load(source, reading, as_json, model)
         else:
             data, models = loading.load_groups(source, by, reading, as_json), model
-        from srjax.base.tuning import tuned_for
+        from srjax.base import threads, tuning
 
         if output:
-            loading.import_meanwhile("matplotlib.figure")
-        with tuned_for("compile-time") if by is None else nullcontext():
+            # A slow import fits in the pauses when programs are being compiled or loaded.
+            threads.submit(importlib.import_module, "matplotlib.figure")
+        with tuning.tuned_for("compile-time") if by is None else nullcontext():
             result = srjax.analyze(data, models, until=until, level=level, seed=seed, **asked)
             result = replace(result, command=loading.command_line(), caller="cli")
             if output:
@@ -118,6 +117,7 @@ def forecast(
     from srjax.forecasting.questions.gates import release_gate
     from srjax.forecasting.questions.outlook import ask
     from srjax.reporting.wording import outlook_text
+    from srjax.workflows.user_code import name_or_object
 
     questions = Questions.of(until, level, asked)
     if gate:
@@ -133,7 +133,7 @@ def forecast(
     if forecaster and (model or plan):
         raise DataError("--forecaster takes the place of a model. Leave out --model and --plan.")
     with progress("Forecasting"):
-        chosen = _find_forecaster(forecaster) if forecaster else None
+        chosen = name_or_object(forecaster) if forecaster else None
         basis = _basis(source, reading, as_json, model, prior, fix, seed)
         ahead = srjax.forecast(basis, forecaster=chosen, plan=plan, seed=seed)
         outlook = ask(ahead, questions)
@@ -143,10 +143,9 @@ def forecast(
         more = record(remaining_by_model=by_model, gate=verdict)
         show_json({"data": ahead.data.to_dict(), **outlook.to_dict(), **more})
     else:
-        parts = outlook_text(outlook), by_model, verdict
-        show(join("\n\n", (str(part) for part in parts if part)))
+        show(outlook_text(outlook), by_model, verdict)
     if verdict and not verdict.passed:
-        raise typer.Exit(GATE_FAILED)
+        raise typer.Exit(options.GATE_FAILED)
 
 
 def _forecast_groups(
@@ -171,16 +170,9 @@ def _forecast_groups(
             group["forecast"]["gate"] = verdict and verdict.gates[group["name"]].to_dict()
         show_json(content)
     else:
-        show(join("\n\n", map(str, [result, verdict])) if verdict else result)
+        show(result, verdict)
     if verdict and not verdict.passed:
-        raise typer.Exit(GATE_FAILED)
-
-
-def _find_forecaster(name: str) -> Any:
-    """A built-in forecaster's name as it is, or the function that an import path names."""
-    from srjax.workflows.user_code import find_object
-
-    return find_object(name, Path()) if ":" in name else name
+        raise typer.Exit(options.GATE_FAILED)
 
 
 def _basis(
@@ -202,7 +194,7 @@ def _basis(
             raise DataError(
                 "A saved posterior already has its data and priors. Leave those options out."
             )
-        saved = srjax.load_posterior(source, find_model(model, Path()) if model else None)
+        saved = srjax.load_posterior(source, find_model(model) if model else None)
         if reading:
             saved.data.source.require_no_doubts()
         for doubt in saved.data.source.doubts:
@@ -252,7 +244,7 @@ def backtest(
     from srjax.base.files import write_text
     from srjax.cli.loading import check_output, command_line, load
     from srjax.data.observations import require_history
-    from srjax.workflows.user_code import find_models
+    from srjax.workflows.user_code import find_models, name_or_object
 
     if (prior or fix) and not posterior:
         raise DataError("--prior and --fix are for a posterior. Name its model with --posterior.")
@@ -261,8 +253,8 @@ def backtest(
     with progress("Backtesting"):
         data, models = load(source, reading, as_json, model)
         history = require_history(data, "A backtest")
-        others = [*map(_find_forecaster, forecaster or ())]
-        for one in find_models(posterior or (), Path()):
+        others = [*map(name_or_object, forecaster or ())]
+        for one in find_models(posterior or ()):
             # As for its best fit, a model with covariates is told the effort that came to pass.
             others.append(srjax.posterior_forecaster(one, priors=priors, fixed=fixed, plan=history))
         result = srjax.backtest(

@@ -1,6 +1,5 @@
 """From a command's arguments to models and data."""
 
-import importlib
 import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -31,7 +30,7 @@ def load(
     if names:
         from srjax.workflows.user_code import find_models, options_for
 
-        models = find_models(names, Path())
+        models = find_models(names)
         reading = options_for(models, reading) if kind_from_models else reading
     data: Observations = read(source, **reading)
     show_reading(data, as_json)
@@ -86,13 +85,6 @@ def start_jax() -> None:
     # Source lines in a program only serve a profiler, and make it slow to lower and to load.
     jax.config.update("jax_traceback_in_locations_limit", 0)
     cache.enable_cache()
-
-
-def import_meanwhile(module: str) -> None:
-    """Import a slow module in the pauses when programs are being compiled or loaded."""
-    from srjax.base import threads
-
-    threads.submit(importlib.import_module, module)
 
 
 def command_line() -> str:

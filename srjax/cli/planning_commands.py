@@ -9,8 +9,7 @@ import srjax
 from srjax.base.errors import DataError, check_level
 from srjax.base.progress import progress
 from srjax.cli import options
-from srjax.cli.options import GATE_FAILED
-from srjax.cli.reading_flags import reads_data
+from srjax.cli.flags import reads_data
 from srjax.cli.terminal import show, show_json
 from srjax.forecasting.questions.target import Target
 
@@ -132,4 +131,4 @@ def demonstrate(
         refuse_the_future(test.data)
     show_with_page(test, data, lambda: sequential_section(test), output, as_json)
     if gate and (test.decision != "accept" or test.is_reversed):
-        raise typer.Exit(GATE_FAILED)
+        raise typer.Exit(options.GATE_FAILED)

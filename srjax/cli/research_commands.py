@@ -6,9 +6,11 @@ from typing import Annotated, Any
 import typer
 
 import srjax
+from srjax.base.messages import join
 from srjax.base.progress import progress
 from srjax.cli import options
-from srjax.cli.reading_flags import reads_data
+from srjax.cli.flags import reads_data
+from srjax.cli.terminal import show, show_json
 
 
 @reads_data
@@ -29,7 +31,6 @@ def fit(
 ) -> None:
     """Fit models by maximum likelihood, and rank them. Without --model, the default set."""
     from srjax.cli.loading import load
-    from srjax.cli.terminal import show, show_json
 
     with progress("Fitting"):
         data, models = load(source, reading, as_json, model, kind_from_models=True)
@@ -37,11 +38,8 @@ def fit(
             data, models, fixed=options.pairs("--fix", fix), replicates=bootstrap, seed=seed
         )
         # JSON keeps the order in which the models were named; the table ranks them.
-        fits = (
-            [ranked[name] for name in dict.fromkeys(m.name for m in models)]
-            if models
-            else ranked.fits
-        )
+        named = dict.fromkeys(one.name for one in models or ())
+        fits = [ranked[name] for name in named] or ranked.fits
         intervals = [one.interval(level, interval, seed=seed) for one in fits]
     if as_json:
         show_json({"data": data.to_dict(), "fits": list(map(ranked.details, fits, intervals))})
@@ -49,12 +47,12 @@ def fit(
     parts = []
     for one, limits in zip(fits, intervals, strict=True):
         lines = [one.describe(limits)]
-        lines += (
-            [f"KS distance {one.ks.statistic:.4f}, exact p {one.ks.pvalue:.4f}"] if one.ks else []
-        )
-        lines += [str(ranked.goodness[one.model.name])] if one.model.name in ranked.goodness else []
-        parts.append("\n".join(lines))
-    show("\n\n".join([*parts, str(ranked)] if len(fits) > 1 else parts))
+        if one.ks:
+            lines.append(f"KS distance {one.ks.statistic:.4f}, exact p {one.ks.pvalue:.4f}")
+        if one.model.name in ranked.goodness:
+            lines.append(str(ranked.goodness[one.model.name]))
+        parts.append(join("\n", lines))
+    show(*parts, ranked if len(fits) > 1 else None)
 
 
 @reads_data
@@ -81,7 +79,6 @@ def sample(
 ) -> None:
     """Draw a model's posterior."""
     from srjax.cli.loading import check_output, load, one_model
-    from srjax.cli.terminal import show, show_json
 
     check_output(save, source)
     with progress("Sampling"):
@@ -127,7 +124,6 @@ def run(
 ) -> None:
     """Run an experiment from a YAML file."""
     from srjax.cli.loading import start_jax
-    from srjax.cli.terminal import show, show_json
     from srjax.simulation.cluster import share_gpu_memory
 
     if workers or scheduler:
@@ -155,18 +151,17 @@ def models(
     as_json: options.Json = False,
 ) -> None:
     """List the models, with their formulas and the literature's symbols."""
-    from srjax.cli.terminal import show, show_json
     from srjax.reporting.listings import model_listing
 
     chosen = [srjax.models.get(name) for name in srjax.models.names(kind)]
-    show_json({"models": [one.to_dict() for one in chosen]}) if as_json else show(
-        model_listing(chosen)
-    )
+    if as_json:
+        show_json({"models": [one.to_dict() for one in chosen]})
+    else:
+        show(model_listing(chosen))
 
 
 def datasets(as_json: options.Json = False) -> None:
     """List the bundled data sets."""
-    from srjax.cli.terminal import show, show_json
 
     entries = [
         srjax.datasets.load(name).to_dict() | {"description": srjax.datasets.describe(name)}

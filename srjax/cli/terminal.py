@@ -7,23 +7,22 @@ import textwrap
 from typing import Any
 
 from srjax.base.messages import join, worded
-from srjax.reporting.text import printable
 
 
-def show(text: object, *, error: bool = False) -> None:
-    """Print text, with sentences wrapped on a terminal and tables left as they are."""
+def show(*paragraphs: object, error: bool = False) -> None:
+    """Print what is not None, with sentences wrapped on a terminal and tables left as they are."""
+    from srjax.reporting.text import printable
+
     stream = sys.stderr if error else sys.stdout
-    lines = printable(worded(text if isinstance(text, str) else str(text), "cli")).split("\n")
+    texts = (one if isinstance(one, str) else str(one) for one in paragraphs if one is not None)
+    lines = printable(worded(join("\n\n", texts), "cli")).split("\n")
     if stream.isatty():
         width = min(shutil.get_terminal_size().columns, 100)
         options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
         lines = [line if "  " in line else textwrap.fill(line, width, **options) for line in lines]
     encoding = stream.encoding or "utf-8"
-    print(
-        "\n".join(lines).encode(encoding, "backslashreplace").decode(encoding),
-        file=stream,
-        flush=True,
-    )
+    shown = "\n".join(lines).encode(encoding, "backslashreplace").decode(encoding)
+    print(shown, file=stream, flush=True)
 
 
 def show_json(content: Any) -> None:

@@ -4,7 +4,7 @@ import operator
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, TypedDict, Unpack, overload
 
 from srjax.base.errors import DataError
 from srjax.base.messages import details, join, option
@@ -149,15 +149,35 @@ class LifetimeAnalysis(Analysis):
         return lifetime_sections(self.life, self.comparison, self.warnings)
 
 
+class _Options(TypedDict, total=False):
+    """The keywords of `analyze`, for type checkers."""
+
+    until: When | None
+    target_intensity: float | None
+    criterion: tuple[int, float] | None
+    at_most: int | None
+    mission: float | None
+    next_failure: int | None
+    costs: Sequence[float] | Mapping[str, Any] | None
+    level: float
+    seed: int
+
+
 _Models = Sequence[str | Model] | None
 
 
 @overload
-def analyze(data: History, models: _Models = None, **options: Any) -> HistoryAnalysis: ...
+def analyze(
+    data: History, models: _Models = None, **options: Unpack[_Options]
+) -> HistoryAnalysis: ...
 @overload
-def analyze(data: Lifetimes, models: _Models = None, **options: Any) -> LifetimeAnalysis: ...
+def analyze(
+    data: Lifetimes, models: _Models = None, **options: Unpack[_Options]
+) -> LifetimeAnalysis: ...
 @overload
-def analyze(data: Mapping[str, History], models: None = None, **options: Any) -> GroupAnalysis: ...
+def analyze(
+    data: Mapping[str, History], models: None = None, **options: Unpack[_Options]
+) -> GroupAnalysis: ...
 def analyze(
     data: Observations | Mapping[str, History],
     models: _Models = None,

@@ -160,7 +160,7 @@ def _explain(root: yaml.Node, problem: Any) -> str:
         return f"{where}{'.'.join(path) or 'the config'} needs {wanted}."
     message = problem["msg"].removeprefix("Value error, ").partition(" or instance of")[0]
     got = f"; got {node.value!r}" if isinstance(node, yaml.ScalarNode) else ""
-    return f"{where}{'.'.join(path) + ': ' if path else ''}{message}{got}."
+    return f"{where}{'.'.join(path) + ': ' if path else ''}{message.removesuffix('.')}{got}."
 
 
 def _keys_at(steps: tuple[Any, ...]) -> list[str]:

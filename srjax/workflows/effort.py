@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import Any
 
 from srjax.base.errors import DataError
@@ -62,22 +64,13 @@ def analyze_effort(
     goals = [goal for goal in ((budget, None), (None, failures)) if goal != (None, None)]
     if costs and not goals:
         raise DataError("Costs are for splitting a budget. Give one, or the failures to find.")
+    allocate = partial(allocate_effort, data, model=model, costs=costs)
     allocations, left_out = [], []
-    for spend, find in goals:
-        for diminishing in (False, True):
-            try:
-                allocations.append(
-                    allocate_effort(
-                        data,
-                        spend,
-                        failures=find,
-                        model=model,
-                        costs=costs,
-                        diminishing=diminishing,
-                    )
-                )
-            except DataError as error:
-                left_out.append(error.message)
+    for (spend, find), diminishing in product(goals, (False, True)):
+        try:
+            allocations.append(allocate(spend, failures=find, diminishing=diminishing))
+        except DataError as error:
+            left_out.append(error.message)
     if left_out and not allocations:
         raise DataError(left_out[0])
     return EffortAnalysis(

@@ -14,16 +14,22 @@ from srjax.base.messages import worded
 from srjax.base.progress import progress
 from srjax.base.results import plain
 from srjax.inference.bayes.posterior import Posterior
+from srjax.models.protocol import Model
 from srjax.reporting.pages import Picture, Section, render_page
 from srjax.reporting.text import csv_text
+from srjax.workflows.schema import Config
 
 RESULTS = "results.json"
 
 
 @dataclass
-class Outputs:
-    """Filled in by each step of a run."""
+class Experiment:
+    """What the steps of a run work from, and the outputs that each of them adds to."""
 
+    config: Config
+    home: Path
+    """The config's folder, to which the paths in it are relative."""
+    model: Model
     results: dict[str, Any]
     summary: list[str] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
@@ -31,7 +37,7 @@ class Outputs:
     posteriors: dict[str, Posterior] = field(default_factory=dict)
 
 
-def write_outputs(outputs: Outputs, folder: Path, title: str, subtitle: str) -> dict[str, Any]:
+def write_outputs(run: Experiment, folder: Path, title: str, subtitle: str) -> dict[str, Any]:
     """Make every file in a scratch folder, then move them all in. Returns the results as written.
 
     Files of an earlier run that this one lacks are removed. Other files are left alone.
@@ -40,8 +46,8 @@ def write_outputs(outputs: Outputs, folder: Path, title: str, subtitle: str) -> 
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=folder) as name:
             scratch = Path(name)
-            files = _write_files(outputs, scratch, title, subtitle)
-            results: dict[str, Any] = worded(plain(outputs.results), "yaml") | {"files": files}
+            files = _write_files(run, scratch, title, subtitle)
+            results: dict[str, Any] = worded(plain(run.results), "yaml") | {"files": files}
             write_text(scratch / RESULTS, json.dumps(results, indent=1, allow_nan=False) + "\n")
             stale = set(_earlier_files(folder)) - set(files)
             for file in [*files, RESULTS]:
@@ -57,7 +63,7 @@ def write_outputs(outputs: Outputs, folder: Path, title: str, subtitle: str) -> 
     return results
 
 
-def _write_files(outputs: Outputs, scratch: Path, title: str, subtitle: str) -> list[str]:
+def _write_files(run: Experiment, scratch: Path, title: str, subtitle: str) -> list[str]:
     files: list[str] = []
 
     def place(pattern: str, name: str) -> Path:
@@ -67,16 +73,16 @@ def _write_files(outputs: Outputs, scratch: Path, title: str, subtitle: str) -> 
         (scratch / files[-1]).parent.mkdir(exist_ok=True)
         return scratch / files[-1]
 
-    for name, rows in outputs.tables.items():
+    for name, rows in run.tables.items():
         write_text(place("tables/{}.csv", name), csv_text(rows))
-    for name, posterior in outputs.posteriors.items():
+    for name, posterior in run.posteriors.items():
         posterior.save(place("posteriors/{}.nc", name))
-    pictures = [b for section in outputs.sections for b in section.blocks if isinstance(b, Picture)]
+    pictures = [b for section in run.sections for b in section.blocks if isinstance(b, Picture)]
     with progress("Drawing", len(pictures)) as advance:
         for picture in pictures:
             place("figures/{}.png", picture.name).write_bytes(picture.render("png"))
             advance(1)
-    write_text(place("{}.html", "report"), render_page(title, subtitle, outputs.sections, "yaml"))
+    write_text(place("{}.html", "report"), render_page(title, subtitle, run.sections, "yaml"))
     return files
 
 

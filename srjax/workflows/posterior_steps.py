@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from srjax.base.messages import join
@@ -16,14 +15,14 @@ from srjax.inference.bayes.posterior import LOSSES, Posterior
 from srjax.inference.bayes.sampling import sample
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
-from srjax.models.protocol import Model, WithCurves
+from srjax.models.protocol import WithCurves
 from srjax.reporting import plots
 from srjax.reporting.pages import Element, Picture, Section, Table, Text
 from srjax.reporting.plots.curves import has_empirical_cdf
 from srjax.reporting.wording import all_answers, outlook_text
-from srjax.workflows.outputs import Outputs
-from srjax.workflows.schema import Config, PosteriorSettings, Prediction
-from srjax.workflows.user_code import find_object
+from srjax.workflows.outputs import Experiment
+from srjax.workflows.schema import Prediction
+from srjax.workflows.user_code import name_or_object
 
 _SHOWN = ("mean", "sd", "mcse", "lower", "median", "upper", "mode", "hpd_lower", "hpd_upper")
 _CHAIN_PLOTS: dict[str, tuple[Any, str]] = {
@@ -36,23 +35,20 @@ _CHAIN_PLOTS: dict[str, tuple[Any, str]] = {
 Asked = list[tuple[str, Prediction, Outlook]]
 
 
-def run_posterior(
-    name: str, model: Model, data: Observations, config: Config, folder: Path, outputs: Outputs
-) -> Asked:
+def run_posterior(run: Experiment, name: str, data: Observations) -> Asked:
     """Draw one posterior, summarise and plot it, and answer its questions."""
-    settings = config.posteriors[name]
+    config, settings = run.config, run.config.posteriors[name]
     options = settings.model_dump(exclude={"data", "derived", "loo", "predictions"})
-    posterior = outputs.posteriors[name] = sample(model, data, **options, seed=config.seed)
-    entry = outputs.results.setdefault("posteriors", {})[name] = posterior.to_dict(config.level)
+    posterior = run.posteriors[name] = sample(run.model, data, **options, seed=config.seed)
+    entry = run.results.setdefault("posteriors", {})[name] = posterior.to_dict(config.level)
     entry["data"] = posterior.data
     entry["estimates"] = {loss: posterior.estimate(loss) for loss in LOSSES}
-    outputs.summary.append(f"{name}: " + posterior.describe(config.level))
+    run.summary.append(f"{name}: " + posterior.describe(config.level))
 
     blocks: list[Element] = [Text(f"{posterior.data}.")]
     blocks += map(Text, posterior.describe().splitlines()[:2])
     blocks += [Text(warning, "warning") for warning in posterior.warnings]
-    rows = _summary_rows(posterior, settings, config.level, folder, entry)
-    outputs.tables[f"posterior-{name}"] = rows
+    rows = run.tables[f"posterior-{name}"] = _summary_rows(run, name, entry)
     blocks.append(_summary_table(rows, config.level))
     if settings.loo:
         loo = posterior.loo()
@@ -64,21 +60,19 @@ def run_posterior(
                 f"{loo.pareto_k.max():.2f}."
             )
         )
-    asked = [
-        (name, one, _predict(posterior, one, folder, config.seed)) for one in settings.predictions
-    ]
+    asked = [(name, one, _predict(run, posterior, one)) for one in settings.predictions]
     entry["predictions"] = [outlook.to_dict() for _, _, outlook in asked]
     for _, _, outlook in asked:
-        outputs.summary.append(outlook_text(outlook))
+        run.summary.append(outlook_text(outlook))
         blocks.append(Text(" ".join(all_answers(outlook))))
         if outlook.caveats:
             blocks.append(Text(join(" ", outlook.caveats), "warning"))
-    mle = fit_accepted(model, posterior.data, settings.fixed)
-    outputs.sections.append(Section(f"Posterior: {name}", blocks + _pictures(name, posterior, mle)))
+    mle = fit_accepted(run.model, posterior.data, settings.fixed)
+    run.sections.append(Section(f"Posterior: {name}", blocks + _pictures(name, posterior, mle)))
     return asked
 
 
-def draw_count_curves(asked: Asked, outputs: Outputs) -> None:
+def draw_count_curves(run: Experiment, asked: Asked) -> None:
     """One figure of the chances of at most k failures, for each time that was asked about."""
     groups: defaultdict[float, Asked] = defaultdict(list)
     for name, prediction, outlook in asked:
@@ -97,30 +91,24 @@ def draw_count_curves(asked: Asked, outputs: Outputs) -> None:
             where = {"posterior": name, "until": until}
             table += [where | {"k": k, "probability": a.value, "mcse": a.mcse} for k, a in answers]
     if groups:
-        outputs.tables["at-most"] = outputs.results["at_most"] = table
-        outputs.sections.append(Section("Failures to come", pictures))
+        run.tables["at-most"] = run.results["at_most"] = table
+        run.sections.append(Section("Failures to come", pictures))
 
 
-def _predict(posterior: Posterior, prediction: Prediction, folder: Path, seed: int) -> Outlook:
+def _predict(run: Experiment, posterior: Posterior, prediction: Prediction) -> Outlook:
     asked = prediction.model_dump(exclude={"until", "level", "plan", "published"})
     questions = Questions.of(prediction.until, prediction.level, asked)
-    plan = folder / prediction.plan if isinstance(prediction.plan, str) else prediction.plan
-    return ask(forecast(posterior, plan=plan, seed=seed), questions)
+    plan = run.home / prediction.plan if isinstance(prediction.plan, str) else prediction.plan
+    return ask(forecast(posterior, plan=plan, seed=run.config.seed), questions)
 
 
-def _summary_rows(
-    posterior: Posterior,
-    settings: PosteriorSettings,
-    level: float,
-    folder: Path,
-    entry: dict[str, Any],
-) -> list[Mapping[str, Any]]:
+def _summary_rows(run: Experiment, name: str, entry: dict[str, Any]) -> list[Mapping[str, Any]]:
     """The parameters pooled and by chain, then the derived quantities. `entry` gets them too."""
+    posterior, settings, level = run.posteriors[name], run.config.posteriors[name], run.config.level
     chains = [posterior.summary(level, chain).parameters for chain in range(settings.chains)]
     derived = {}
     for one in settings.derived:
-        function = find_object(one.function, folder) if ":" in one.function else one.function
-        quantity = posterior.derive(function, one.at)
+        quantity = posterior.derive(name_or_object(one.function, run.home), one.at)
         derived[quantity.name] = quantity.summary(level)
     entry |= {"by_chain": chains, "derived": derived}
     parts = [("all", entry["parameters"]), ("all", derived), *enumerate(chains, 1)]
@@ -148,26 +136,24 @@ def _summary_table(rows: list[Mapping[str, Any]], level: float) -> Table:
 
 def _pictures(name: str, posterior: Posterior, mle: Fit) -> list[Element]:
     pictures: list[Element] = []
+
+    def add(kind: str, caption: str, draw: Any, *arguments: Any) -> None:
+        pictures.append(Picture(f"{name}-{kind}", caption, partial(draw, *arguments)))
+
     kinds = _CHAIN_PLOTS if posterior.method == "nuts" else {}
     for kind, (draw, caption) in kinds.items():
         for parameter in posterior.draws:
             if kind != "gelman-rubin" or len(posterior.diverging) > 1:
-                drawing = partial(draw, posterior, parameter)
-                pictures.append(
-                    Picture(f"{name}-{kind}-{parameter}", caption.format(parameter), drawing)
-                )
+                add(f"{kind}-{parameter}", caption.format(parameter), draw, posterior, parameter)
     for parameter in posterior.draws:
-        drawing = partial(plots.histogram, posterior, parameter, mle)
-        pictures.append(
-            Picture(f"{name}-histogram-{parameter}", f"The posterior of {parameter}.", drawing)
-        )
+        caption = f"The posterior of {parameter}."
+        add(f"histogram-{parameter}", caption, plots.histogram, posterior, parameter, mle)
     curves = {"mean": "The mean"}
     if isinstance(posterior.data, Lifetimes):
         curves = {"pdf": "The density", "survival": "The reliability"}
         curves |= {"quantile": "The Q-Q plot"} if has_empirical_cdf(posterior.data) else {}
     has_curves = mle.status == "converged" and isinstance(mle.model, WithCurves)
     for curve, subject in curves.items() if has_curves else ():
-        drawing = partial(plots.ml_against_bayes, mle, posterior, curve)
         caption = f"{subject} by the ML and Bayes estimates."
-        pictures.append(Picture(f"{name}-ml-against-bayes-{curve}", caption, drawing))
+        add(f"ml-against-bayes-{curve}", caption, plots.ml_against_bayes, mle, posterior, curve)
     return pictures

@@ -27,9 +27,8 @@ from srjax.models.protocol import Model
 from srjax.reporting.pages import Section, Text
 from srjax.workflows import fit_steps, posterior_steps
 from srjax.workflows.config_files import load_config
-from srjax.workflows.data_section import Data
-from srjax.workflows.outputs import Outputs, write_outputs
-from srjax.workflows.schema import Config
+from srjax.workflows.outputs import Experiment, write_outputs
+from srjax.workflows.schema import Config, Data
 from srjax.workflows.study_step import run_study
 from srjax.workflows.user_code import find_models, options_for
 
@@ -127,43 +126,39 @@ def run(
     versions = {"srjax": VERSION, "python": platform.python_version()}
     versions |= {name: importlib.metadata.version(name) for name in _LIBRARIES}
     about = {"format": FORMAT, "seed": settings.seed, "versions": versions, "config": resolved}
-    outputs = Outputs(about | {"model": model.name, "data": main})
+    experiment = Experiment(settings, home, model, about | {"model": model.name, "data": main})
     with _in_yaml_terms(), progress("Fitting and sampling"):
         if settings.families:
-            fit_steps.draw_families(model, settings.families, outputs)
+            fit_steps.draw_families(experiment)
         if main and settings.fit:
-            fit_steps.run_fit(model, rivals, main, settings.fit, settings, outputs)
+            fit_steps.run_fit(experiment, main, settings.fit, rivals)
         if main and settings.effort:
-            fit_steps.run_effort(main, settings.effort, settings.level, outputs)
+            fit_steps.run_effort(experiment, main, settings.effort)
         if main and settings.change_point:
-            fit_steps.run_change(model, main, settings, outputs)
-        asked = [
-            answer
-            for name, sample in samples.items()
-            for answer in posterior_steps.run_posterior(
-                name, model, sample, settings, home, outputs
-            )
-        ]
-        posterior_steps.draw_count_curves(asked, outputs)
+            fit_steps.run_change(experiment, main, settings.change_point)
+        asked = []
+        for name, sample in samples.items():
+            asked += posterior_steps.run_posterior(experiment, name, sample)
+        posterior_steps.draw_count_curves(experiment, asked)
         if main and settings.neural:
-            fit_steps.run_neural(model, main, settings.neural, settings.seed, outputs)
+            fit_steps.run_neural(experiment, main, settings.neural)
     if settings.study:
         execution = {"checkpoint": folder / CHECKPOINT, "workers": workers, "scheduler": scheduler}
         with _in_yaml_terms():
-            run_study(model, settings.study, settings, home, outputs, **execution)
+            run_study(experiment, settings.study, **execution)
 
     notes = [Text(note) for note in (main.source.notes if main else ())]
     notes += [Text(doubt, "warning") for doubt in (main.source.doubts if main else ())]
     used = Text(", ".join(f"{name} {version}" for name, version in versions.items()), "note")
     listing = Text(yaml.safe_dump(resolved, sort_keys=False, default_flow_style=None), "code")
-    outputs.sections.append(Section("How this was run", [*notes, listing, used]))
+    experiment.sections.append(Section("How this was run", [*notes, listing, used]))
     subtitle = f"{main.source.name or 'Data'}: {main}." if main else f"Seed {settings.seed}."
-    results = write_outputs(outputs, folder, settings.title or path.stem, subtitle)
+    results = write_outputs(experiment, folder, settings.title or path.stem, subtitle)
     if settings.study:
         (folder / CHECKPOINT).unlink(missing_ok=True)
     reading = [join("\n", [f"{main}.", *main.source.notes])] if main else []
     reading = worded(reading, "yaml") if data is None else reading
-    return Run(folder, results, join("\n\n", [*reading, *worded(outputs.summary, "yaml")]))
+    return Run(folder, results, join("\n\n", [*reading, *worded(experiment.summary, "yaml")]))
 
 
 def _overridden(

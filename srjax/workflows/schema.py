@@ -1,24 +1,75 @@
 """What an experiment's YAML file may say."""
 
-# ruff: noqa: RUF012 (pydantic copies defaults)
-
 import dataclasses
 from typing import Annotated, Any, Literal, get_type_hints
 
-from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Field,
+    create_model,
+    model_validator,
+)
 
-from srjax.data.options import Moment
+from srjax.data.options import OPTIONS, TYPES, Moment
 from srjax.forecasting.questions.catalogue import QUESTIONS
 from srjax.forecasting.questions.question import Question
 from srjax.inference.likelihood import neural as network
-from srjax.workflows.data_section import DataEntry
-from srjax.workflows.strict import Strict, shorthand
 
 Level = Annotated[float, Field(gt=0, lt=1)]
 Values = float | list[float]
 Optimizer = str | dict[str, bool | int | float | str]
 """A name in optax, or a mapping of that `name` and its arguments."""
 Name = Annotated[str, Field(min_length=1, max_length=80)]
+
+
+class Strict(BaseModel):
+    """A mapping in which an unknown key is an error."""
+
+    model_config = {"extra": "forbid", "frozen": True, "coerce_numbers_to_str": True}
+
+
+def _shorthand(key: str) -> BeforeValidator:
+    """Let plain text stand for a mapping with one key."""
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+class _Origin(Strict):
+    source: str | None = None
+    ends: list[float] | None = None
+    counts: list[int] | None = None
+    cut: Moment | None = None
+
+
+_FIELDS: dict[str, Any] = {
+    name: (Literal[option.choices] | None if option.choices else TYPES[name], option.default)
+    for name, option in OPTIONS.items()
+}
+_WithOptions: Any = create_model("_WithOptions", __base__=_Origin, **_FIELDS)
+
+
+class Data(_WithOptions):  # type: ignore[misc]
+    """A file or bundled name with the options of `srjax.read`, or counts written in place."""
+
+    # Here a cell's value is always text, and covariates may be written in place too.
+    where: dict[str, str | list[str]] | list[str] | str | None = None
+    covariates: str | list[str] | dict[str, list[float]] | None = None
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> "Data":
+        given = self.model_dump(exclude_defaults=True).keys() - {"cut"}
+        in_place = {"ends", "counts"}
+        in_place |= {"covariates"} if isinstance(self.covariates, dict) else set()
+        if given != in_place and ("source" not in given or given & in_place):
+            raise ValueError(
+                "give a `source` with its options, or `ends` and `counts` alone or with a mapping "
+                "of `covariates`"
+            )
+        return self
+
+
+DataEntry = Annotated[Data, _shorthand("source")]
 
 
 class FitSettings(Strict):
@@ -96,7 +147,7 @@ class PosteriorSettings(Strict):
     starts: list[dict[str, float]] | None = None
     target_accept: Level = 0.85
     method: Literal["auto", "nuts", "grid"] = "auto"
-    derived: list[Annotated[Derived, shorthand("function")]] = []
+    derived: list[Annotated[Derived, _shorthand("function")]] = []
     loo: bool = False
     predictions: list[Prediction] = []
 
@@ -148,7 +199,7 @@ class StudySettings(Strict):
         list[dict[str, Values]], BeforeValidator(lambda g: g if isinstance(g, list) else [g])
     ]
     estimators: Annotated[
-        dict[Name, Annotated[EstimatorSettings, shorthand("method")]],
+        dict[Name, Annotated[EstimatorSettings, _shorthand("method")]],
         BeforeValidator(lambda e: {str(name): name for name in e} if isinstance(e, list) else e),
     ] = {"mle": EstimatorSettings(method="mle")}
     covariates: dict[str, list[float]] | None = None

@@ -2,54 +2,38 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from srjax.base.results import figure, level_text
-from srjax.models.protocol import Model
 from srjax.reporting import plots
 from srjax.reporting.pages import Element, Picture, Section, Table, Text
 from srjax.reporting.plots.study_results import varying
 from srjax.simulation.studies import MEASURES, Study, study
-from srjax.workflows.outputs import Outputs
-from srjax.workflows.schema import Config, StudySettings
+from srjax.workflows.outputs import Experiment
+from srjax.workflows.schema import StudySettings
 from srjax.workflows.user_code import find_object
 
 _MOST_ROWS = 60
 _MOST_PICTURES = 64
 
 
-def run_study(
-    model: Model,
-    settings: StudySettings,
-    config: Config,
-    folder: Path,
-    outputs: Outputs,
-    **execution: Any,
-) -> None:
+def run_study(run: Experiment, settings: StudySettings, **execution: Any) -> None:
     """Run the study, with `execution` passed on to `srjax.study`."""
     estimators = {}
     for name, one in settings.estimators.items():
         estimators[name] = one.model_dump(exclude_none=True)
         if one.function:
-            estimators[name]["function"] = find_object(one.function, folder)
-    result = study(
-        model,
-        settings.grid,
-        estimators,
-        covariates=settings.covariates,
-        replicates=settings.replicates,
-        level=config.level,
-        seed=config.seed,
-        chunk_size=settings.chunk_size,
-        **execution,
-    )
-    outputs.results["study"], outputs.tables["study"] = result, result.rows
+            estimators[name]["function"] = find_object(one.function, run.home)
+    options = settings.model_dump(exclude={"grid", "estimators", "plots"})
+    options |= run.config.model_dump(include={"level", "seed"})
+    result = study(run.model, settings.grid, estimators, **options, **execution)
+    run.results["study"], run.tables["study"] = result, result.rows
     notes = _notes(result, next(iter(estimators)))
-    outputs.summary += [str(result), notes[-1].text]
+    run.summary += [str(result), notes[-1].text]
     pictures = _pictures(result, settings)[:_MOST_PICTURES]
-    outputs.sections.append(Section("Simulation study", [*notes, *pictures, _table(result)]))
+    run.sections.append(Section("Simulation study", [*notes, *pictures, _table(result)]))
 
 
 def _notes(result: Study, baseline: str) -> list[Text]:
@@ -107,14 +91,12 @@ def _pictures(result: Study, settings: StudySettings) -> list[Element]:
 def _table(result: Study) -> Table:
     keys = ["estimator", "parameter", *result.factors, "missing"]
     rows = [
-        [
-            *(row[key] for key in keys),
-            *(
-                f"{figure(row[m], 3)} ± {figure(row[f'{m}_mcse'], 1)}".removesuffix(" ± -")
-                for m in MEASURES
-            ),
-        ]
+        [row[key] for key in keys] + [_with_error(row, measure) for measure in MEASURES]
         for row in result.rows[:_MOST_ROWS]
     ]
     caption = f"{len(rows)} of the {len(result.rows):,} rows in tables/study.csv."
     return Table([*keys, *MEASURES], rows, caption)
+
+
+def _with_error(row: Mapping[str, Any], measure: str) -> str:
+    return f"{figure(row[measure], 3)} ± {figure(row[f'{measure}_mcse'], 1)}".removesuffix(" ± -")

@@ -17,18 +17,16 @@ from srjax.models import registry
 from srjax.models.protocol import Model, WithDistribution
 
 
-def find_model(name: str, folder: Path) -> Model:
+def find_model(name: str, folder: Path = Path()) -> Model:
     """A built-in model, or one imported from a path with a colon."""
-    if ":" not in name:
-        built_in: Model = registry.get(name)
-        return built_in
-    found = find_object(name, folder)
-    if not isinstance(found, Model):
+    found = name_or_object(name, folder)
+    if ":" in name and not isinstance(found, Model):
         raise DataError(f"{name} is a {type(found).__name__}, not a LifetimeModel or GrowthModel.")
-    return registry.get(found)
+    model: Model = registry.get(found)
+    return model
 
 
-def find_models(names: Sequence[str], folder: Path) -> list[Model]:
+def find_models(names: Sequence[str], folder: Path = Path()) -> list[Model]:
     """The same for several, where `phase-type` with no number stands for every number of phases."""
     return registry.get_all(find_model(name, folder) if ":" in name else name for name in names)
 
@@ -40,6 +38,11 @@ def options_for(models: Sequence[Model], options: Mapping[str, Any]) -> Mapping[
     if for_lifetimes and not is_history and not options.get("kind"):
         return {**options, "kind": "lifetimes"}
     return options
+
+
+def name_or_object(name: str, folder: Path = Path()) -> Any:
+    """The name of something built in as it is, or what an import path names."""
+    return find_object(name, folder) if ":" in name else name
 
 
 def find_object(path: str, folder: Path) -> Any:

@@ -171,7 +171,7 @@ def test_every_help_has_an_example(srjax, command):
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, srjax.cli; print({'jax', 'numpy', 'matplotlib'} & set(sys.modules))"
+    script = "import sys, srjax.cli; print({'jax', 'numpy', 'matplotlib', 'yaml'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 

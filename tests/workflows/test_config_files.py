@@ -45,6 +45,7 @@ def test_a_guessed_code_page_is_named(tmp_path):
         ("model: ptrc\nlevel: 0,9\nfit:", "line 2: level.*got '0,9'"),
         ("model: ptrc\nfit:\nfit:", "line 3: the key 'fit' is there twice"),
         ("model: ptrc\nposteriors: {a: {priors: {scale: gamma(1,2)}}}", "needs quotes"),
+        ("model: ptrc\nposteriors: {a: {predictions: [criterion: [-1, 3]]}}", r"got -1\.$"),
         ("fit:", "needs the key 'model'"),
         ("model: ptrc", "nothing to do"),
         ("model: ptrc\n\tfit:", "line 2"),
