@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -13,7 +14,7 @@ from srjax.data.observations import Data
 from srjax.models.growth import GrowthModel
 from srjax.models.padded import Padded, PaddedCounts, PaddedTimes, failures, real_rows
 from srjax.models.parameters import Parameter
-from srjax.models.protocol import Params, Start, WithBreakpoint
+from srjax.models.protocol import Params, WithBreakpoint
 
 FEWEST_ON_A_SIDE = 5
 _GRID = 512
@@ -26,28 +27,18 @@ class ChangePointModel(GrowthModel, WithBreakpoint):
     breakpoint = "change"
     is_elementwise = False
 
-    def __init__(
-        self,
-        name: str,
-        multiplier: Parameter,
-        sides: Sequence[Parameter],
-        without_change: str,
-        start: Start,
-        formula: str,
-        unimodal: bool,
-    ) -> None:
+    def __init__(self, without_change: str, parameters: list[Parameter], **options: Any) -> None:
+        """The parameters are the multiplier, and those of the pieces before and after."""
         super().__init__(
-            name,
-            [multiplier, *sides, Parameter("change", time_power=1, symbol="τ")],
+            f"{without_change}-change",
+            [*parameters, Parameter("change", time_power=1, symbol="τ")],
             log_mean=lambda t, **params: self._log_between(jnp.zeros_like(t), t, params),
             log_intensity=self._log_intensity,
-            multiplier=multiplier.name,
-            start=start,
-            formula=formula,
-            unimodal=unimodal,
+            multiplier=parameters[0].name,
+            **options,
         )
         self.without_change = without_change
-        self._sides = [side.name for side in sides]
+        self._sides = self.names[1:3]
 
     @abstractmethod
     def log_piece(self, t: Array, own: Array) -> Array:

@@ -53,8 +53,8 @@ class CurveModel(PaddedModel):
 
     is_elementwise = True
 
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
         if self.vectors:
             raise DataError(
                 f"The parameters of {self.name} must be single numbers. See LikelihoodModel."

@@ -1,6 +1,7 @@
 """A growth model: a Poisson process of failures with a given mean function."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -11,14 +12,7 @@ from jax.typing import ArrayLike
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
 from srjax.base.programs import program
-from srjax.data.observations import (
-    Data,
-    FailureCounts,
-    History,
-    Lifetimes,
-    Observations,
-    require_history,
-)
+from srjax.data.observations import Data, FailureCounts, History, Lifetimes, require_history
 from srjax.models.curves import CurveModel, Formula, composed, elementwise, is_short, too_few
 from srjax.models.lifetimes.lifetime import LifetimeModel, require_lifetime
 from srjax.models.numerics.logspace import invert, log_difference, slope
@@ -26,8 +20,6 @@ from srjax.models.numerics.poisson import log_mass_plus_mean, poisson
 from srjax.models.padded import Padded, PaddedCounts, PaddedTimes, Statistics, real_rows
 from srjax.models.parameters import Offsets, Parameter
 from srjax.models.protocol import Model, Params, PoissonProcess, Start
-
-TOTAL = Parameter("total", symbol="N")
 
 
 class GrowthModel(CurveModel, PoissonProcess):
@@ -140,7 +132,7 @@ class GrowthModel(CurveModel, PoissonProcess):
         """
         return jnp.exp(self.log_intensity(t, **params))
 
-    def accept(self, data: Observations) -> History:
+    def accept(self, data: Any) -> History:
         if type(data) is Lifetimes:
             raise DataError.of(
                 "needs-a-history",
@@ -219,26 +211,19 @@ class GrowthModel(CurveModel, PoissonProcess):
 class FiniteGrowthModel(GrowthModel):
     """Each of a Poisson number of faults is found after a lifetime of its own."""
 
+    multiplier = "total"
+
     def __init__(
-        self,
-        lifetime: LifetimeModel,
-        name: str,
-        total: Parameter,
-        formula: str,
-        unimodal: bool = False,
-        other_starts: Offsets | None = None,
+        self, lifetime: LifetimeModel, name: str, formula: str, symbol: str = "N", **options: Any
     ) -> None:
-        parameters = (total, *lifetime.parameters)
-        CurveModel.__init__(
-            self, name, parameters, lifetime.start_rule, formula, unimodal, other_starts
-        )
-        self.multiplier = total.name
+        parameters = Parameter("total", symbol=symbol), *lifetime.parameters
+        CurveModel.__init__(self, name, parameters, lifetime.start_rule, formula, **options)
         self.lifetime = lifetime
 
     def _split(self, params: Params) -> tuple[Array, Params]:
         """The log of the factor before the lifetime's probabilities, and its parameters."""
         own = {name: params[name] for name in self.lifetime.names}
-        log_total = jnp.log(params[TOTAL.name])
+        log_total = jnp.log(params["total"])
         if self.lifetime.whole_line:
             log_total -= self.lifetime.formulas.log_survival(jnp.zeros_like(log_total), **own)
         return log_total, own
@@ -323,4 +308,4 @@ def nhpp(
     cut = ", truncated at 0" if lifetime.whole_line else ""
     formula = f"m(t) = N F(t), with F of {lifetime.name}{cut}"
     name = name or f"nhpp-{lifetime.name}"
-    return FiniteGrowthModel(lifetime, name, TOTAL, formula, unimodal, other_starts)
+    return FiniteGrowthModel(lifetime, name, formula, unimodal=unimodal, other_starts=other_starts)

@@ -276,9 +276,7 @@ class ParameterSpace:
 
     def fixed_row(self, fixed: Mapping[str, Any] | None) -> Floats:
         """Some values in the order of the parameters, with NaN for the others."""
-        if not fixed:
-            return np.array([np.nan] * len(self.names))
-        given = self.split(fixed)
+        given = self.split(fixed or {})
         return np.array(
             [p.check(given[p.name]) if p.name in given else np.nan for p in self.parameters]
         )

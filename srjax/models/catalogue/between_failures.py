@@ -35,14 +35,6 @@ class _ExponentialGaps(GapModel):
 class _JelinskiMoranda(_ExponentialGaps):
     multiplier = "rate"
 
-    def __init__(self) -> None:
-        super().__init__(
-            "jelinski-moranda",
-            [Parameter("total", symbol="N", closed=True), rate("φ")],
-            lambda data: {"total": 1.25 * data.failures + 1},
-            "gap i is exponential, with rate φ(N - i + 1)",
-        )
-
     def log_rate(self, number: Array, params: Params) -> Array:
         left = params["total"] - number + 1
         return jnp.where(left > 0, jnp.log(params["rate"] * left), -jnp.inf)
@@ -69,15 +61,6 @@ class _JelinskiMoranda(_ExponentialGaps):
 
 class _MorandaGeometric(_ExponentialGaps):
     multiplier = "initial_rate"
-
-    def __init__(self) -> None:
-        super().__init__(
-            "moranda-geometric",
-            [Parameter("initial_rate", time_power=-1, symbol="D"), Parameter("factor", symbol="k")],
-            lambda data: {"factor": jnp.exp(-1 / (data.failures + 1))},
-            "gap i is exponential, with rate D k^(i - 1)",
-            unimodal=True,
-        )
 
     def log_rate(self, number: Array, params: Params) -> Array:
         return jnp.log(params["initial_rate"]) + (number - 1) * jnp.log(params["factor"])
@@ -143,8 +126,19 @@ class _LittlewoodVerrall(GapModel):
 
 
 MODELS = (
-    _JelinskiMoranda(),
-    _MorandaGeometric(),
+    _JelinskiMoranda(
+        "jelinski-moranda",
+        [Parameter("total", symbol="N", closed=True), rate("φ")],
+        start=lambda data: {"total": 1.25 * data.failures + 1},
+        formula="gap i is exponential, with rate φ(N - i + 1)",
+    ),
+    _MorandaGeometric(
+        "moranda-geometric",
+        [Parameter("initial_rate", time_power=-1, symbol="D"), Parameter("factor", symbol="k")],
+        start=lambda data: {"factor": jnp.exp(-1 / (data.failures + 1))},
+        formula="gap i is exponential, with rate D k^(i - 1)",
+        unimodal=True,
+    ),
     _LittlewoodVerrall("linear", 1),
     _LittlewoodVerrall("quadratic", 2),
 )

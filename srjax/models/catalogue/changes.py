@@ -13,22 +13,6 @@ _WIDEST_LOG_RATIO = 18.0
 
 
 class _GoelOkumotoChange(ChangePointModel):
-    other_starts = tuple({"rate_before": far, "rate_after": far} for far in (-8.0, 2.0))
-
-    def __init__(self) -> None:
-        super().__init__(
-            "goel-okumoto-change",
-            Parameter("total", symbol="a"),
-            [
-                Parameter("rate_before", time_power=-1, symbol="b₁"),
-                Parameter("rate_after", time_power=-1, symbol="b₂"),
-            ],
-            "goel-okumoto",
-            lambda data: {"rate_before": 1 / data.end, "rate_after": 1 / data.end},
-            "m(t) = a(1 - exp(-b₁ min(t, τ) - b₂ max(t - τ, 0)))",
-            unimodal=False,
-        )
-
     def log_piece(self, t: Array, own: Array) -> Array:
         return jnp.log(own) - own * t
 
@@ -63,17 +47,6 @@ class _GoelOkumotoChange(ChangePointModel):
 
 
 class _PowerLawChange(ChangePointModel):
-    def __init__(self) -> None:
-        super().__init__(
-            "power-law-change",
-            Parameter("magnitude", symbol="M"),
-            [Parameter("shape_before", symbol="β₁"), Parameter("shape_after", symbol="β₂")],
-            "power-law",
-            lambda _: {},
-            "m(t) = M (t/τ)^β, with β₁ up to τ and β₂ after it",
-            unimodal=True,
-        )
-
     def log_piece(self, t: Array, own: Array) -> Array:
         return jnp.log(own) + (own - 1) * jnp.log(t)
 
@@ -96,4 +69,27 @@ class _PowerLawChange(ChangePointModel):
         return jnp.asarray(early * jnp.log(before) + late * jnp.log(after) + constant)
 
 
-MODELS = (_GoelOkumotoChange(), _PowerLawChange())
+MODELS = (
+    _GoelOkumotoChange(
+        "goel-okumoto",
+        [
+            Parameter("total", symbol="a"),
+            Parameter("rate_before", time_power=-1, symbol="b₁"),
+            Parameter("rate_after", time_power=-1, symbol="b₂"),
+        ],
+        start=lambda data: {"rate_before": 1 / data.end, "rate_after": 1 / data.end},
+        formula="m(t) = a(1 - exp(-b₁ min(t, τ) - b₂ max(t - τ, 0)))",
+        other_starts=[{"rate_before": far, "rate_after": far} for far in (-8.0, 2.0)],
+    ),
+    _PowerLawChange(
+        "power-law",
+        [
+            Parameter("magnitude", symbol="M"),
+            Parameter("shape_before", symbol="β₁"),
+            Parameter("shape_after", symbol="β₂"),
+        ],
+        start=lambda _: {},
+        formula="m(t) = M (t/τ)^β, with β₁ up to τ and β₂ after it",
+        unimodal=True,
+    ),
+)

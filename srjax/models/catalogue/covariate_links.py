@@ -6,12 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from srjax.models.conditional.covariates import CovariateModel
-from srjax.models.numerics.logspace import (
-    log_cdf_from_log_cumulative_hazard,
-    log_minus_log,
-    normal_log_survival,
-    softplus,
-)
+from srjax.models.numerics import logspace
 from srjax.models.parameters import Parameter
 
 _Chances = tuple[Array, Array]
@@ -19,15 +14,16 @@ _INTERCEPT = Parameter("intercept", lower=-math.inf, symbol="β₀")
 
 
 def _from_log_hazard(log_hazard: Array) -> _Chances:
-    return log_cdf_from_log_cumulative_hazard(log_hazard), -jnp.exp(log_hazard)
+    return logspace.log_inverse_cloglog(log_hazard), -jnp.exp(log_hazard)
 
 
 def _logit(intercept: Array, effect: Array, number: Array, length: Array) -> _Chances:
-    return -softplus(-intercept - effect), -softplus(intercept + effect)
+    return -logspace.softplus(-intercept - effect), -logspace.softplus(intercept + effect)
 
 
 def _probit(intercept: Array, effect: Array, number: Array, length: Array) -> _Chances:
-    return normal_log_survival(-intercept - effect), normal_log_survival(intercept + effect)
+    found = logspace.normal_log_survival(-intercept - effect)
+    return found, logspace.normal_log_survival(intercept + effect)
 
 
 def _cloglog(intercept: Array, effect: Array, number: Array, length: Array) -> _Chances:
@@ -40,7 +36,8 @@ def _weibull(intercept: Array, effect: Array, number: Array, length: Array) -> _
 
 def _negbin(baseline: Array, effect: Array, number: Array, length: Array) -> _Chances:
     log_found = jnp.log(number) + 2 * jnp.log(baseline) - jnp.log1p(baseline * (number - 1))
-    return _from_log_hazard(log_minus_log(jnp.log1p(-jnp.exp(log_found)), log_found) + effect)
+    log_hazard = logspace.log_minus_log(jnp.log1p(-jnp.exp(log_found)), log_found)
+    return _from_log_hazard(log_hazard + effect)
 
 
 MODELS = (

@@ -1,22 +1,26 @@
 """Two-parameter models from reliaR, most of them made to allow a bathtub-shaped hazard."""
 
+import math
+
 import jax.numpy as jnp
 from jax import Array
 
 from srjax.models.catalogue.common import rate, scale, shape
 from srjax.models.curves import Formula
 from srjax.models.lifetimes.lifetime import LifetimeModel
-from srjax.models.numerics.logspace import (
-    LOG_2,
-    log_cdf_from_log_cumulative_hazard,
-    log_expm1_exp,
-    log_exprel,
-    log_log1p_exp,
-    log_minus_log,
-    softplus,
-)
+from srjax.models.numerics.logspace import log_exprel, log_inverse_cloglog, log_minus_log, softplus
 from srjax.models.parameters import Moments, Parameter
 from srjax.models.protocol import Start
+
+
+def _log_expm1_exp(log_y: Array) -> Array:
+    """log(exp(y) - 1) from log y."""
+    return jnp.exp(log_y) + log_inverse_cloglog(log_y)
+
+
+def _log_log1p_exp(log_y: Array) -> Array:
+    """log(log(1 + y)) from log y."""
+    return log_minus_log(-softplus(log_y), -softplus(-log_y))
 
 
 def _doubly_exponential(
@@ -32,7 +36,7 @@ def _doubly_exponential(
     return LifetimeModel(
         name,
         parameters,
-        log_cumulative_hazard=lambda x, **p: log_factor(**p) + log_expm1_exp(log_inner(x, **p)),
+        log_cumulative_hazard=lambda x, **p: log_factor(**p) + _log_expm1_exp(log_inner(x, **p)),
         log_hazard=lambda x, **p: (
             log_factor(**p) + jnp.exp(log_inner(x, **p)) + log_inner_slope(x, **p)
         ),
@@ -66,10 +70,10 @@ def _logistic_family(
     """The model whose odds of failure are (exp(inner(x)) - 1) ** shape."""
 
     def log_odds(x: Array, shape: Array, rate: Array) -> Array:
-        return shape * log_expm1_exp(log_inner(x, rate))
+        return shape * _log_expm1_exp(log_inner(x, rate))
 
     def log_hazard(x: Array, shape: Array, rate: Array) -> Array:
-        inner = log_inner_slope(x, rate) - log_cdf_from_log_cumulative_hazard(log_inner(x, rate))
+        inner = log_inner_slope(x, rate) - log_inverse_cloglog(log_inner(x, rate))
         return jnp.log(shape) + inner - softplus(-log_odds(x, shape, rate))
 
     return LifetimeModel(
@@ -84,7 +88,7 @@ def _logistic_family(
 
 
 def _inverse_log_cumulative_hazard(x: Array, shape: Array, scale: Array) -> Array:
-    inner = log_cdf_from_log_cumulative_hazard(jnp.log(scale) - jnp.log(x))
+    inner = log_inverse_cloglog(jnp.log(scale) - jnp.log(x))
     return jnp.log(shape) + log_minus_log(inner, -scale / x)
 
 
@@ -101,10 +105,10 @@ MODELS = (
     _doubly_exponential(
         "generalized-power-weibull",
         [shape("α"), Parameter("exponent", symbol="θ")],
-        lambda x, shape, exponent: jnp.log(exponent) + log_log1p_exp(shape * jnp.log(x)),
+        lambda x, shape, exponent: jnp.log(exponent) + _log_log1p_exp(shape * jnp.log(x)),
         lambda x, shape, exponent: jnp.log(exponent * shape / x) - softplus(-shape * jnp.log(x)),
         "F = 1 - exp(1 - (1 + x^α)^θ)",
-        lambda data: {"exponent": LOG_2 / softplus(data.log_mean)},
+        lambda data: {"exponent": math.log(2) / softplus(data.log_mean)},
     ),
     _doubly_exponential(
         "log-log",

@@ -1,5 +1,6 @@
 """Growth models with names of their own."""
 
+import functools
 import math
 
 import jax.numpy as jnp
@@ -13,12 +14,6 @@ from srjax.models.lifetimes.lifetime import LifetimeModel
 from srjax.models.numerics.logspace import log1mexp, log_exprel
 from srjax.models.numerics.sums import sums
 from srjax.models.parameters import Moments, Parameter
-
-
-def _finite(
-    name: str, lifetime: LifetimeModel, symbol: str, formula: str, unimodal: bool = True
-) -> GrowthModel:
-    return FiniteGrowthModel(lifetime, name, Parameter("total", symbol=symbol), formula, unimodal)
 
 
 def _two_stage_cumulative_hazard(x: Array, rate: Array) -> Array:
@@ -74,13 +69,12 @@ def _cox_lewis_log_mean(t: Array, initial_intensity: Array, slope: Array) -> Arr
     )
 
 
+_unimodal = functools.partial(FiniteGrowthModel, unimodal=True)
 MODELS = (
-    _finite("goel-okumoto", exponential("β"), "α", "m(t) = α(1 - exp(-βt))"),
-    _finite("ptrc", rayleigh("η₁"), "η₀", "m(t) = η₀(1 - exp(-t²/(2η₁²)))"),
-    _finite("delayed-s", _TWO_STAGES, "a", "m(t) = a(1 - (1 + bt) exp(-bt))"),
-    _finite(
-        "inflection-s", _INFLECTED, "a", "m(t) = a(1 - exp(-bt)) / (1 + c exp(-bt))", unimodal=False
-    ),
+    _unimodal(exponential("β"), "goel-okumoto", "m(t) = α(1 - exp(-βt))", "α"),
+    _unimodal(rayleigh("η₁"), "ptrc", "m(t) = η₀(1 - exp(-t²/(2η₁²)))", "η₀"),
+    _unimodal(_TWO_STAGES, "delayed-s", "m(t) = a(1 - (1 + bt) exp(-bt))", "a"),
+    FiniteGrowthModel(_INFLECTED, "inflection-s", "m(t) = a(1 - exp(-bt)) / (1 + c exp(-bt))", "a"),
     GrowthModel(
         "musa-okumoto",
         [Parameter("magnitude", symbol="β₀"), rate("β₁")],

@@ -4,6 +4,7 @@ Each solves m' = b(t) (a(t) - m), for a fault content a(t) that grows. With test
 b(t) = b / (1 + β exp(-bt)), and the mean is that for a constant b over the same divisor.
 """
 
+import functools
 import itertools
 
 import jax.numpy as jnp
@@ -110,33 +111,28 @@ def _every_combination(**offsets: tuple[float, ...]) -> list[dict[str, float]]:
     return [dict(zip(offsets, one, strict=True)) for one in itertools.product(*offsets.values())]
 
 
+_growing_content = functools.partial(GrowthModel, multiplier="initial_faults", start=_start)
 # With learning, either rate can explain an early burst or a late hump, so maxima lie far apart.
 _LEARNING = {"rate": (-1.5, 0.0, 1.5, 3.0, 5.0), "inflection": (-2.0, 2.0, 6.0)}
-_YAMADA_1 = GrowthModel(
+_YAMADA_1 = _growing_content(
     "yamada-imperfect-1",
     [_INITIAL, rate("b"), _INTRODUCTION],
     log_mean=_exponential_log_mean,
     log_intensity=_exponential_log_intensity,
-    multiplier="initial_faults",
-    start=_start,
     formula="m(t) = ab (exp(αt) - exp(-bt)) / (α + b)",
 )
-_YAMADA_2 = GrowthModel(
+_YAMADA_2 = _growing_content(
     "yamada-imperfect-2",
     [_INITIAL, rate("b"), _INTRODUCTION],
     log_mean=_linear_log_mean,
     log_intensity=_linear_log_intensity,
-    multiplier="initial_faults",
-    start=_start,
     formula="m(t) = a((1 - exp(-bt))(1 - α/b) + αt)",
 )
-_PNZ = GrowthModel(
+_PNZ = _growing_content(
     "pham-nordmann-zhang",
     [_INITIAL, rate("b"), _INTRODUCTION, _INFLECTION],
     log_mean=_pnz_log_mean,
     log_intensity=_pnz_log_intensity,
-    multiplier="initial_faults",
-    start=_start,
     formula="m(t) = a((1 - exp(-bt))(1 - α/b) + αt) / (1 + β exp(-bt))",
     other_starts=_every_combination(**_LEARNING, introduction=(-2.0, 1.0, 4.0)),
 )
@@ -150,7 +146,6 @@ _PHAM_ZHANG = FiniteGrowthModel(
         start=lambda data: {"rate": 3 / data.mean, "introduction": 1 / data.mean},
     ),
     "pham-zhang",
-    Parameter("total", symbol="N"),
     "m(t) = N(1 - exp(-bt) - sb(exp(-αt) - exp(-bt))/(b - α)) / (1 + β exp(-bt))",
     other_starts=_every_combination(
         **_LEARNING, introduction=(-2.0, 0.0, 3.0), introduced=(-2.0, 3.0)

@@ -11,14 +11,7 @@ from jax.scipy.special import logit, ndtri
 from srjax.models.catalogue.common import EULER, location, rate, scale, shape
 from srjax.models.curves import Formula
 from srjax.models.lifetimes.lifetime import LifetimeModel
-from srjax.models.numerics.logspace import (
-    LOG_ROOT_2PI,
-    log_cdf_from_log_cumulative_hazard,
-    log_exprel,
-    normal_log_hazard,
-    normal_log_survival,
-    softplus,
-)
+from srjax.models.numerics import logspace
 from srjax.models.numerics.sums import location_scale_sum, sums
 from srjax.models.parameters import Moments, Parameter
 
@@ -49,11 +42,11 @@ class _Standard(NamedTuple):
 
 def _largest_value_log_hazard(z: Array) -> Array:
     far = z < -700  # where exp(-z) overflows
-    return jnp.where(far, -jnp.inf, -log_exprel(jnp.exp(-jnp.where(far, 0.0, z))))
+    return jnp.where(far, -jnp.inf, -logspace.log_exprel(jnp.exp(-jnp.where(far, 0.0, z))))
 
 
 _SMALLEST_VALUE = _Standard(
-    log_cdf=log_cdf_from_log_cumulative_hazard,
+    log_cdf=logspace.log_inverse_cloglog,
     log_survival=lambda z: -jnp.exp(z),
     linear=1.0,
     curved=lambda z: -jnp.exp(z),
@@ -64,7 +57,7 @@ _SMALLEST_VALUE = _Standard(
 )
 _LARGEST_VALUE = _Standard(
     log_cdf=lambda z: -jnp.exp(-z),
-    log_survival=lambda z: log_cdf_from_log_cumulative_hazard(-z),
+    log_survival=lambda z: logspace.log_inverse_cloglog(-z),
     linear=-1.0,
     curved=lambda z: -jnp.exp(-z),
     log_hazard=_largest_value_log_hazard,
@@ -73,21 +66,21 @@ _LARGEST_VALUE = _Standard(
     sd=math.pi / math.sqrt(6),
 )
 _NORMAL = _Standard(
-    log_cdf=lambda z: normal_log_survival(-z),
-    log_survival=normal_log_survival,
+    log_cdf=lambda z: logspace.normal_log_survival(-z),
+    log_survival=logspace.normal_log_survival,
     linear=0.0,
-    curved=lambda z: -(z**2) / 2 - LOG_ROOT_2PI,
-    log_hazard=normal_log_hazard,
+    curved=lambda z: -(z**2) / 2 - logspace.LOG_ROOT_2PI,
+    log_hazard=logspace.normal_log_hazard,
     quantile=ndtri,
     mean=0.0,
     sd=1.0,
 )
 LOGISTIC = _Standard(
-    log_cdf=lambda z: -softplus(-z),
-    log_survival=lambda z: -softplus(z),
+    log_cdf=lambda z: -logspace.softplus(-z),
+    log_survival=lambda z: -logspace.softplus(z),
     linear=1.0,
-    curved=lambda z: -2 * softplus(z),
-    log_hazard=lambda z: -softplus(-z),
+    curved=lambda z: -2 * logspace.softplus(z),
+    log_hazard=lambda z: -logspace.softplus(-z),
     quantile=logit,
     mean=0.0,
     sd=math.pi / math.sqrt(3),
@@ -100,9 +93,7 @@ def _exp_power_curved(z: Array) -> Array:
 
 
 _EXP_POWER = _Standard(
-    log_cdf=lambda z: log_cdf_from_log_cumulative_hazard(
-        jnp.exp(z) + log_cdf_from_log_cumulative_hazard(z)
-    ),
+    log_cdf=lambda z: logspace.log_inverse_cloglog(jnp.exp(z) + logspace.log_inverse_cloglog(z)),
     log_survival=lambda z: -jnp.expm1(jnp.exp(z)),
     linear=1.0,
     curved=_exp_power_curved,
@@ -142,12 +133,7 @@ def _on_the_line(name: str, standard: _Standard, formula: str) -> LifetimeModel:
 
 
 def _on_logs(
-    name: str,
-    standard: _Standard,
-    form: Parameter,
-    size: Parameter,
-    formula: str,
-    shape_power: int = 1,
+    name: str, standard: _Standard, symbol: str, size: Parameter, formula: str, shape_power: int = 1
 ) -> LifetimeModel:
     """z = (x / scale) ** (shape ** shape_power) on logs, where `size` is a scale or a rate."""
 
@@ -183,7 +169,7 @@ def _on_logs(
 
     return LifetimeModel(
         name,
-        (form, size),
+        (shape(symbol), size),
         **standard.formulas(of_x),
         quantile=quantile,
         sum_of_log_pdfs=summed,
@@ -193,13 +179,13 @@ def _on_logs(
     )
 
 
-WEIBULL = _on_logs("weibull", _SMALLEST_VALUE, shape("k"), scale("λ"), "F = 1 - exp(-(x/λ)^k)")
+WEIBULL = _on_logs("weibull", _SMALLEST_VALUE, "k", scale("λ"), "F = 1 - exp(-(x/λ)^k)")
 MODELS = (
-    _on_logs("exp-power", _EXP_POWER, shape("α"), rate("λ"), "F = 1 - exp(1 - exp((λx)^α))"),
+    _on_logs("exp-power", _EXP_POWER, "α", rate("λ"), "F = 1 - exp(1 - exp((λx)^α))"),
     WEIBULL,
-    _on_logs("lognormal", _NORMAL, shape("σ"), scale("m"), "F = Φ(log(x/m) / σ)", shape_power=-1),
-    _on_logs("log-logistic", LOGISTIC, shape("β"), scale("α"), "F = 1 / (1 + (x/α)^-β)"),
-    _on_logs("frechet", _LARGEST_VALUE, shape("α"), scale("s"), "F = exp(-(x/s)^-α)"),
+    _on_logs("lognormal", _NORMAL, "σ", scale("m"), "F = Φ(log(x/m) / σ)", shape_power=-1),
+    _on_logs("log-logistic", LOGISTIC, "β", scale("α"), "F = 1 / (1 + (x/α)^-β)"),
+    _on_logs("frechet", _LARGEST_VALUE, "α", scale("s"), "F = exp(-(x/s)^-α)"),
     _on_the_line("gumbel", _LARGEST_VALUE, "F = exp(-exp(-(x - μ)/σ))"),
     _on_the_line("gumbel-min", _SMALLEST_VALUE, "F = 1 - exp(-exp((x - μ)/σ))"),
     _on_the_line("normal", _NORMAL, "F = Φ((x - μ)/σ)"),

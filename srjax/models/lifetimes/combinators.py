@@ -9,11 +9,7 @@ from jax import Array
 from srjax.base.errors import DataError
 from srjax.models.curves import Formula
 from srjax.models.lifetimes.lifetime import LifetimeModel, require_lifetime
-from srjax.models.numerics.logspace import (
-    log_cdf_from_log_cumulative_hazard,
-    log_minus_log,
-    softplus,
-)
+from srjax.models.numerics.logspace import log_inverse_cloglog, log_minus_log, softplus
 from srjax.models.parameters import Parameter
 from srjax.models.protocol import Model, Params, Start
 
@@ -102,7 +98,7 @@ def exponentiated(
 
     def log_survival(x: Array, power: Array, own: Params) -> Array:
         reverse = log_minus_log(inner.log_cdf(x, **own), inner.log_survival(x, **own))
-        return log_cdf_from_log_cumulative_hazard(jnp.log(power) + reverse)
+        return log_inverse_cloglog(jnp.log(power) + reverse)
 
     def log_pdf(x: Array, power: Array, own: Params) -> Array:
         density = inner.log_pdf(x, **own)

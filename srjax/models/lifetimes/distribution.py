@@ -14,6 +14,14 @@ from srjax.models.numerics.logspace import LOG_2, invert, log_difference, log_mi
 from srjax.models.parameters import Offsets, Parameter
 from srjax.models.protocol import Params, Start, WithDistribution
 
+_ENDS = {
+    "log_pdf": (-np.inf, -np.inf),
+    "log_cdf": (-np.inf, 0.0),
+    "log_survival": (0.0, -np.inf),
+    "log_hazard": (-np.inf, np.nan),
+}
+"""Each formula's value below the support, and at infinity."""
+
 
 class Distribution(CurveModel, WithDistribution):
     """The pointwise half of a `LifetimeModel`, in pure JAX."""
@@ -63,7 +71,7 @@ class Distribution(CurveModel, WithDistribution):
         Returns:
             A JAX array, with NaN where a parameter is out of bounds.
         """
-        return self._on_support(self.formulas.log_pdf, x, params, -jnp.inf, -jnp.inf, True)
+        return self._on_support("log_pdf", x, params)
 
     def log_cdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
         """log P(X <= x).
@@ -75,7 +83,7 @@ class Distribution(CurveModel, WithDistribution):
         Returns:
             A JAX array, with NaN where a parameter is out of bounds.
         """
-        return self._on_support(self.formulas.log_cdf, x, params, -jnp.inf, 0.0)
+        return self._on_support("log_cdf", x, params)
 
     def log_survival(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
         """log P(X > x).
@@ -87,7 +95,7 @@ class Distribution(CurveModel, WithDistribution):
         Returns:
             A JAX array, with NaN where a parameter is out of bounds.
         """
-        return self._on_support(self.formulas.log_survival, x, params, 0.0, -jnp.inf)
+        return self._on_support("log_survival", x, params)
 
     def log_hazard(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
         """The log of the density over the survival function.
@@ -99,7 +107,7 @@ class Distribution(CurveModel, WithDistribution):
         Returns:
             A JAX array, with NaN where a parameter is out of bounds.
         """
-        return self._on_support(self.formulas.log_hazard, x, params, -jnp.inf, jnp.nan, True)
+        return self._on_support("log_hazard", x, params)
 
     def pdf(self, x: ArrayLike, /, **params: ArrayLike) -> Array:
         """The density.
@@ -242,35 +250,25 @@ class Distribution(CurveModel, WithDistribution):
     def _lowest(self) -> float:
         return -np.inf if self.whole_line else 0.0
 
-    def _on_support(
-        self,
-        formula: Formula,
-        x: ArrayLike,
-        params: Params,
-        below: float,
-        above: float,
-        is_density: bool = False,
-    ) -> Array:
+    def _on_support(self, curve: str, x: ArrayLike, params: Params) -> Array:
         x, arrays = self._inputs(x, params)
-        values = self._with_ends(formula, x, arrays, below, above)
-        if is_density and not self.whole_line:
+        values = self._with_ends(curve, x, arrays)
+        if curve in ("log_pdf", "log_hazard") and not self.whole_line:
             # A density at 0 is a limit, which its formula may not reach: 0 * log 0, for one.
-            limit = limit_at_zero(formula, jnp.finfo(x.dtype).tiny, arrays)
+            limit = limit_at_zero(getattr(self.formulas, curve), jnp.finfo(x.dtype).tiny, arrays)
             values = jnp.where(x == 0, limit, values)
         return self._valid(values, arrays)
 
-    def _with_ends(
-        self, formula: Formula, x: Array, params: Params, below: float, above: float
-    ) -> Array:
-        """A formula inside the support, and the given values at its ends."""
+    def _with_ends(self, curve: str, x: Array, params: Params) -> Array:
+        """A formula inside the support, and its `_ENDS` outside."""
         low, high = x <= self._lowest, x == jnp.inf
         is_outside = low | high
-        values = formula(jnp.where(is_outside, 1.0, x), **params)
-        return jnp.where(is_outside, jnp.where(low, below, above), values)
+        values = getattr(self.formulas, curve)(jnp.where(is_outside, 1.0, x), **params)
+        return jnp.where(is_outside, jnp.where(low, *_ENDS[curve]), values)
 
     def unchecked_log_cdf(self, x: ArrayLike, params: Params) -> Array:
         """`log_cdf` for parameters that are known to be within their bounds."""
-        return self._with_ends(self.formulas.log_cdf, *self._inputs(x, params), -jnp.inf, 0.0)
+        return self._with_ends("log_cdf", *self._inputs(x, params))
 
     def at_log_cumulative_hazard(self, level: Array, params: Params) -> Array:
         def rising(x: Array) -> Array:
@@ -282,8 +280,8 @@ class Distribution(CurveModel, WithDistribution):
     def log_between(self, edges: Array, params: Params) -> Array:
         """The log probability between neighbours along the first axis, from the smaller tail."""
         edges, arrays = self._inputs(edges, params)
-        cdf = self._with_ends(self.formulas.log_cdf, edges, arrays, -jnp.inf, 0.0)
-        survival = self._with_ends(self.formulas.log_survival, edges, arrays, 0.0, -jnp.inf)
+        cdf = self._with_ends("log_cdf", edges, arrays)
+        survival = self._with_ends("log_survival", edges, arrays)
         left = cdf[:-1] < -LOG_2
         masses = log_difference(
             jnp.where(left, cdf[1:], survival[:-1]), jnp.where(left, cdf[:-1], survival[1:])

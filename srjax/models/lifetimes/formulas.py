@@ -8,7 +8,7 @@ from jax import Array
 
 from srjax.base.errors import DataError
 from srjax.models.curves import Formula, composed
-from srjax.models.numerics.logspace import log1mexp, log_cdf_from_log_cumulative_hazard, slope
+from srjax.models.numerics.logspace import log1mexp, log_inverse_cloglog, slope
 from srjax.models.protocol import Params
 
 
@@ -43,7 +43,7 @@ def tails(
         log_survival = composed(cumulative_hazard, jnp.negative)
     if log_cumulative_hazard:
         log_survival = log_survival or composed(log_cumulative_hazard, lambda h: -jnp.exp(h))
-        log_cdf = log_cdf or composed(log_cumulative_hazard, log_cdf_from_log_cumulative_hazard)
+        log_cdf = log_cdf or composed(log_cumulative_hazard, log_inverse_cloglog)
     if log_survival:
         return log_cdf or composed(log_survival, log1mexp), log_survival
     if log_cdf:

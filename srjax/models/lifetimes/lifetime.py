@@ -8,16 +8,9 @@ from jax.typing import ArrayLike
 
 from srjax.base.errors import DataError, warn
 from srjax.data.observations import Data, FailureCounts, FailureTimes, Lifetimes, Observations
+from srjax.models import padded
 from srjax.models.lifetimes.ageing import Ageing
-from srjax.models.padded import (
-    Padded,
-    PaddedCensored,
-    PaddedGroups,
-    PaddedSample,
-    Statistics,
-    real_rows,
-    units,
-)
+from srjax.models.padded import Padded, PaddedCensored, PaddedGroups, PaddedSample, Statistics
 from srjax.models.protocol import Model, Params
 
 
@@ -107,13 +100,13 @@ class LifetimeModel(Ageing):
         """From the design come the sample's size and, in `upper`, each unit's censoring time."""
         assert isinstance(design, PaddedSample | PaddedCensored)
 
-        def padded(values: Array) -> Array:
-            return jnp.where(real_rows(design), values, values[0])
+        def filled(values: Array) -> Array:
+            return jnp.where(padded.real_rows(design), values, values[0])
 
-        times = padded(self.draw(key, design.times.shape, **params))
+        times = filled(self.draw(key, design.times.shape, **params))
         if isinstance(design, PaddedSample):
             return PaddedSample(times, design.size)
-        limit = padded(design.upper)
+        limit = filled(design.upper)
         upper = jnp.where(times <= limit, times, jnp.inf)
         return PaddedCensored(jnp.minimum(times, limit), upper, design.size)
 
@@ -121,16 +114,17 @@ class LifetimeModel(Ageing):
         """Where a row holds several units, its term is that of one."""
         assert isinstance(arrays, PaddedSample | PaddedCensored | PaddedGroups)
         if isinstance(arrays, PaddedSample):
-            return jnp.where(real_rows(arrays), self.formulas.log_pdf(arrays.times, **params), 0.0)
+            is_real = padded.real_rows(arrays)
+            return jnp.where(is_real, self.formulas.log_pdf(arrays.times, **params), 0.0)
         exact = arrays.times == arrays.upper
         point = jnp.max(jnp.where(jnp.isfinite(arrays.upper), arrays.upper, arrays.times))
         density = self.formulas.log_pdf(jnp.where(exact, arrays.times, point), **params)
         between = self.log_between(jnp.stack([arrays.times, arrays.upper]), params)[0]
-        return jnp.where(units(arrays) > 0, jnp.where(exact, density, between), 0.0)
+        return jnp.where(padded.units(arrays) > 0, jnp.where(exact, density, between), 0.0)
 
     def sufficient_statistics(self, arrays: Padded) -> Padded | Statistics:
         if self.sum_of_log_pdfs and isinstance(arrays, PaddedSample):
-            return Statistics(self.sum_of_log_pdfs(arrays.times, real_rows(arrays)), arrays)
+            return Statistics(self.sum_of_log_pdfs(arrays.times, padded.real_rows(arrays)), arrays)
         return arrays
 
     def log_likelihood_of(self, arrays: Padded | Statistics, params: Params) -> Array:

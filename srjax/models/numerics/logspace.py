@@ -57,8 +57,8 @@ def _log_cdf_slope(log_h: Array, _: Array) -> Array:
 
 
 @_with_slope(_log_cdf_slope)
-def log_cdf_from_log_cumulative_hazard(log_h: Array) -> Array:
-    """log(1 - exp(-exp(log_h))), also where exp(log_h) would underflow or overflow."""
+def log_inverse_cloglog(log_h: Array) -> Array:
+    """log(1 - exp(-exp(log_h))): a log CDF from its log cumulative hazard, however extreme."""
     return jnp.where(log_h < -40, log_h, log1mexp(-jnp.exp(log_h)))
 
 
@@ -66,16 +66,6 @@ def log_minus_log(log_p: Array, log_q: Array) -> Array:
     """log(-log p) from log p and log(1 - p), also where p rounds to 1."""
     close = log_q < -40
     return jnp.where(close, log_q, jnp.log(-jnp.where(close, -1.0, log_p)))
-
-
-def log_expm1_exp(log_y: Array) -> Array:
-    """log(exp(y) - 1) from log y."""
-    return jnp.exp(log_y) + log_cdf_from_log_cumulative_hazard(log_y)
-
-
-def log_log1p_exp(log_y: Array) -> Array:
-    """log(log(1 + y)) from log y."""
-    return log_minus_log(-softplus(log_y), -softplus(-log_y))
 
 
 def log_exprel(x: Array) -> Array:

@@ -8,7 +8,7 @@ from jax import Array
 from srjax.base.arrays import Floats
 from srjax.data.observations import Data
 from srjax.models.curves import Formula, too_few
-from srjax.models.growth import TOTAL, FiniteGrowthModel
+from srjax.models.growth import FiniteGrowthModel
 from srjax.models.lifetimes.lifetime import LifetimeModel
 from srjax.models.padded import Padded
 from srjax.models.parameters import Moments, Parameter
@@ -93,7 +93,7 @@ class PhaseTypeGrowth(_Phases, FiniteGrowthModel):
     def __init__(self, lifetime: PhaseTypeLifetime) -> None:
         self.phases = lifetime.phases
         formula = f"m(t) = N F(t), with F of {lifetime.name}"
-        super().__init__(lifetime, f"nhpp-{lifetime.name}", TOTAL, formula)
+        super().__init__(lifetime, f"nhpp-{lifetime.name}", formula)
 
 
 def _parameters(phases: int) -> list[Parameter]:
@@ -105,5 +105,5 @@ def _parameters(phases: int) -> list[Parameter]:
     return [Parameter("rate", time_power=-1, symbol="λ1"), *steps, *entries]
 
 
-LIFETIMES = tuple(map(PhaseTypeLifetime, PHASES))
-MODELS = (*LIFETIMES, *map(PhaseTypeGrowth, LIFETIMES))
+_LIFETIMES = tuple(map(PhaseTypeLifetime, PHASES))
+MODELS = (*_LIFETIMES, *map(PhaseTypeGrowth, _LIFETIMES))

@@ -8,7 +8,6 @@ number of phases starts from the best fit with one fewer, with each of its phase
 import functools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
@@ -35,7 +34,7 @@ _NEGLIGIBLE = 1e-13
 """Added to each likelihood, since below this the inversion gives only noise."""
 
 
-class Rows(NamedTuple):
+class _Rows(NamedTuple):
     """The observations. Each one's likelihood is the inversion at its upper bound, less that at its
     lower one. One that is still running has all the faults in place of the first."""
 
@@ -48,41 +47,37 @@ def search(phases: int, arrays: Padded, fixed: Floats, near: Floats | None) -> S
     """The best values of [total,] rate, steps and entries. `fixed` has NaN for the free ones."""
     if not np.isfinite(_observed(arrays)[1]).any():
         return SearchResult(np.full(fixed.size, np.nan), np.zeros(fixed.size))
-    problem = _Problem.of(phases, arrays)
+    problem = _Problem(phases, arrays)
     best = problem.grow() if near is None else problem.descend(problem.position_of(near), phases)
     values = problem.values_at(best.x)
     values = values if np.isnan(fixed).all() else problem.with_fixed(values, fixed)
     return SearchResult(values, problem.divergence(values, fixed))
 
 
-@dataclass(frozen=True)
 class _Problem:
-    phases: int
-    is_growth: bool
-    rows: Rows
-    unit: float
-    mean: float
-    """A rough mean of the failure times."""
-    fastest: float
-    """No phase need be faster than this: it would be over long before the first observation."""
-
-    @classmethod
-    def of(cls, phases: int, arrays: Padded) -> "_Problem":
+    def __init__(self, phases: int, arrays: Any) -> None:
         lower, upper, count = _observed(arrays)
-        is_growth, is_running = isinstance(arrays, PaddedCounts | PaddedTimes), upper == np.inf
-        unit = _end(arrays) if is_growth else float(np.where(is_running, lower, upper).max()) or 1.0
-        lower, upper = lower / unit, np.where(is_running, 0.0, upper / unit)
-        mean = float(np.average((lower + np.maximum(lower, upper)) / 2, weights=count)) or 1.0
+        is_running = upper == np.inf
+        self.phases, self.is_growth = phases, isinstance(arrays, PaddedCounts | PaddedTimes)
+        if self.is_growth:
+            self.unit = float(arrays.edges[-1] if isinstance(arrays, PaddedCounts) else arrays.end)
+        else:
+            self.unit = float(np.where(is_running, lower, upper).max()) or 1.0
+        lower, upper = lower / self.unit, np.where(is_running, 0.0, upper / self.unit)
+        # A rough mean of the failure times.
+        self.mean = float(np.average((lower + np.maximum(lower, upper)) / 2, weights=count)) or 1.0
         bounds, is_exact = np.append(lower, upper), lower == upper
-        fastest = 100 * phases / max(bounds[bounds > 0].min(initial=1.0), 1e-9)
-        lower, upper = np.where(is_exact, 0.0, lower), np.maximum(upper, is_exact * 1e-4 / fastest)
+        # No phase need be faster than this: it would be over long before the first observation.
+        self.fastest = 100 * phases / max(bounds[bounds > 0].min(initial=1.0), 1e-9)
+        lower = np.where(is_exact, 0.0, lower)
+        upper = np.maximum(upper, is_exact * 1e-4 / self.fastest)
         spare = (0, batch_width(count.size) - count.size)
         lower, upper, count, is_exact, is_running = (
             np.pad(column, spare) for column in (lower, upper, count, is_exact, is_running)
         )
         times = np.append(upper, lower) if lower.any() else upper
         inversion = Inversion.at(times, np.pad(is_exact, (0, times.size - count.size)))
-        return cls(phases, is_growth, Rows(inversion, count, is_running), unit, mean, fastest)
+        self.rows = _Rows(inversion, count, is_running)
 
     def grow(self) -> Any:
         """The best result, by way of every smaller number of phases."""
@@ -94,7 +89,7 @@ class _Problem:
                 for spread, slowest in ((1.5, used / 2), *(_SPREADS if is_large else ()))
             ]
             for smaller in kept:
-                shares, rates = smaller.x[: self.phases], self._rates(smaller.x)
+                shares, rates = smaller.x[: self.phases], _rates_at(smaller.x, np)
                 starts += _one_phase_more(shares[1 - used :], rates[1 - used :])
             found = [*kept, *(self.descend(self._position(*start), used) for start in starts)]
             kept = _best_distinct(found, _KEPT if is_large else 1)
@@ -140,7 +135,7 @@ class _Problem:
 
     def values_at(self, position: Floats) -> Floats:
         """The model's parameters. A phase that no fault reaches gets the next one's rate."""
-        rates, shares = self._rates(position), position[: self.phases]
+        rates, shares = _rates_at(position, np), position[: self.phases]
         rates[: np.argmax(shares > 0)] = rates[np.argmax(shares > 0)]
         weights = shares / self._found(rates)
         onward = np.cumsum(weights[::-1])[::-1]
@@ -161,9 +156,6 @@ class _Problem:
 
     def _found(self, rates: Floats) -> Floats:
         return np.asarray(_found_by_end(self.rows.inversion, rates) if self.is_growth else rates**0)
-
-    def _rates(self, position: Floats) -> Floats:
-        return np.asarray(_rates_at(position, np))
 
     def _position(self, shares: Floats, rates: Floats) -> Floats:
         unused, logs = np.zeros(self.phases - shares.size), np.log(rates)
@@ -196,20 +188,15 @@ def _minimize(
 ) -> Any:
     from scipy.optimize import Bounds, minimize
 
-    def value_and_gradient(x: Floats) -> tuple[float, Floats]:
+    def evaluate(x: Floats) -> tuple[float, Floats]:
         both = objective(x)
         # Where rates have underflowed, a high value sends the line search back.
         return (both[0], both[1:]) if np.isfinite(both).all() else (_TOO_HIGH, np.zeros(x.size))
 
     lower, upper = np.transpose(bounds)
-    return minimize(
-        value_and_gradient,
-        np.clip(start, lower, upper),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=Bounds(lower, upper),
-        options={"ftol": tolerance, "gtol": 1e-9, "maxcor": 30, "maxiter": 2000},
-    )
+    options = {"ftol": tolerance, "gtol": 1e-9, "maxcor": 30, "maxiter": 2000}
+    start, bounds = np.clip(start, lower, upper), Bounds(lower, upper)
+    return minimize(evaluate, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
 
 
 def _observed(arrays: Padded) -> tuple[Floats, Floats, Floats]:
@@ -223,10 +210,6 @@ def _observed(arrays: Padded) -> tuple[Floats, Floats, Floats]:
     return np.maximum(lower[kept], 0.0), upper[kept], count[kept]
 
 
-def _end(arrays: Any) -> float:
-    return float(arrays.edges[-1] if isinstance(arrays, PaddedCounts) else arrays.end)
-
-
 def _rates_at(position: Any, xp: Any = jnp) -> Any:
     phases = position.size // 2
     steps = xp.append(position[phases + 1 :], 0.0)
@@ -238,7 +221,7 @@ def _found_by_end(inversion: Inversion, rates: Array) -> Array:
     return inversion.found_by_end(inversion.transforms(rates))
 
 
-def _objective(is_growth: bool, rows: Rows, weights: Array, transforms: Array) -> Array:
+def _objective(is_growth: bool, rows: _Rows, weights: Array, transforms: Array) -> Array:
     """The negative log-likelihood of faults with these means in the phases, but for a constant.
 
     It is per observation, since the optimiser's first step is as long as the gradient.
@@ -258,7 +241,7 @@ def _with_gradient(function: Callable[[Array], Array], x: Array) -> Array:
 
 
 @program(statics=1)
-def _in_shares(is_growth: bool, rows: Rows, position: Array) -> Array:
+def _in_shares(is_growth: bool, rows: _Rows, position: Array) -> Array:
     def objective(position: Array) -> Array:
         transforms = rows.inversion.transforms(_rates_at(position))
         weights = position[: position.size // 2] * jnp.sum(rows.count)
@@ -269,7 +252,7 @@ def _in_shares(is_growth: bool, rows: Rows, position: Array) -> Array:
 
 
 @program(statics=2)
-def _in_own_terms(is_growth: bool, phases: int, rows: Rows, position: Array) -> Array:
+def _in_own_terms(is_growth: bool, phases: int, rows: _Rows, position: Array) -> Array:
     def objective(position: Array) -> Array:
         own = position[int(is_growth) :]
         transforms = rows.inversion.transforms(jnp.exp(jnp.cumsum(own[:phases])))
