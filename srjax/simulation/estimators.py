@@ -22,7 +22,7 @@ from srjax.inference.likelihood.solving.search import search_many
 from srjax.models.padded import Padded, PaddedSample, failures, unpad_many
 from srjax.models.protocol import Model
 from srjax.simulation import bayes
-from srjax.simulation.designs import observations
+from srjax.simulation.data_sets import observations
 
 
 class Replicates(NamedTuple):

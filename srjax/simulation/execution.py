@@ -1,33 +1,56 @@
-"""Running chunks on the pool of threads or on Dask, with their results in order."""
+"""Running a study's chunks on the pool of threads or on Dask, and adding up their tallies."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
+
+import numpy as np
 
 from srjax.base import threads
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError
+from srjax.base.progress import progress
+from srjax.simulation.checkpoints import Checkpoint
 from srjax.simulation.cluster import Start, on_dask
 from srjax.simulation.plans import StudyPlan
+from srjax.simulation.tallies import Tally
+
+_Flying = tuple[range, Callable[[], Floats]]
+"""A chunk, and the function that waits for its tallies."""
 
 
-def run_chunks(
-    plan: StudyPlan, chunks: Iterable[range], workers: int | None, scheduler: str | None
-) -> Generator[tuple[range, Floats]]:
-    """Each chunk with its tallies. Only a few are in flight at once, so memory stays flat."""
+def carry_out(
+    plan: StudyPlan, step: int, checkpoint: Checkpoint, workers: int | None, scheduler: str | None
+) -> Floats:
+    """The sums of all tallies, indexed [cell, estimator, parameter, sum]."""
+    shape = (len(plan.cells), len(plan.settings), len(plan.model.names), len(Tally._fields))
+    total = len(plan.cells) * plan.blocks_per_cell
+    done, sums = checkpoint.load() or (0, np.zeros(shape))
     if workers is not None and scheduler is not None:
         raise DataError("Give workers to start a cluster, or a scheduler to join one; not both.")
-    local = workers is None and scheduler is None
-    with _on_threads(plan) if local else on_dask(plan, workers, scheduler) as (start, slots):
-        flying: deque[tuple[range, Callable[[], Floats]]] = deque()
-        for number, chunk in enumerate(chunks):
-            flying.append((chunk, start(chunk, number)))
-            if len(flying) > 3 * slots():
-                done, result = flying.popleft()
-                yield done, result()
-        for done, result in flying:
-            yield done, result()
+    is_local = workers is None and scheduler is None
+    runner = _on_threads(plan) if is_local else on_dask(plan, workers, scheduler)
+    with progress("Simulating", total) as advance:
+        advance(done)
+        with runner as (start, slots):
+            for chunk, result in _started(plan.chunks(done, step), start, slots):
+                # Adding block by block, in order, gives the same bits however the work was split.
+                for block, tally in zip(chunk, result(), strict=True):
+                    sums[block // plan.blocks_per_cell] += tally
+                checkpoint.save(chunk.stop, sums, now=chunk.stop == total)
+                advance(len(chunk))
+    return sums
+
+
+def _started(chunks: Iterable[range], start: Start, slots: Callable[[], int]) -> Iterator[_Flying]:
+    """Each chunk, in order. Only a few are in flight at once, so memory stays flat."""
+    flying: deque[_Flying] = deque()
+    for number, chunk in enumerate(chunks):
+        flying.append((chunk, start(chunk, number)))
+        if len(flying) > 3 * slots():
+            yield flying.popleft()
+    yield from flying
 
 
 @contextmanager

@@ -18,19 +18,14 @@ from srjax.base.programs import padded_size
 from srjax.base.threads import default_device
 from srjax.base.tuning import BLOCK, is_sequential
 from srjax.data.observations import FailureCounts
+from srjax.models import protocol
 from srjax.models.draws import draw_block, repeated
-from srjax.models.protocol import (
-    Model,
-    WithCovariates,
-    WithDistribution,
-    require_curves,
-    require_draws,
-)
-from srjax.simulation.designs import designs, needed_width
+from srjax.models.protocol import Model, WithCovariates, WithDistribution
+from srjax.simulation.data_sets import designs, needed_width
 from srjax.simulation.estimators import Estimator, Replicates, identity, make_estimator
 from srjax.simulation.tallies import tally
 
-DESIGN_KEYS = ("size", "end")
+_DESIGN_KEYS = ("size", "end")
 _MOST_CELLS = 10_000
 _STACKED = 4
 
@@ -75,7 +70,8 @@ class StudyPlan:
             # A curve stands in for the code of a user's model, rounded well short of its last bits.
             curve = "cdf" if isinstance(self.model, WithDistribution) else "mean"
             times = np.geomspace(1e-6, 1e9, 61)
-            values = require_curves(self.model).evaluate(curve, times, **self.cells[0].truth)
+            truth = self.cells[0].truth
+            values = protocol.require_curves(self.model).evaluate(curve, times, **truth)
             model += [f"{round(value, 9):.6g}" for value in values.tolist()]
         cells = [cell[:3] for cell in self.cells]
         estimators = [(name, sorted(settings.items())) for name, settings in self.settings.items()]
@@ -149,8 +145,8 @@ def expand(
     model: Model, grids: Mapping[str, Any] | Sequence[Mapping[str, Any]]
 ) -> tuple[Cell, ...]:
     """The cells of one grid or several. A grid crosses the values of all its keys."""
-    require_draws(model)
-    if clash := set(DESIGN_KEYS) & set(model.names):
+    protocol.require_draws(model)
+    if clash := set(_DESIGN_KEYS) & set(model.names):
         raise DataError(f"A study cannot take a parameter named {clash.pop()}. Rename it.")
     cells: list[Cell] = []
     for number, grid in enumerate([grids] if isinstance(grids, Mapping) else grids):
@@ -159,15 +155,15 @@ def expand(
         check_count(len(cells) + count, "The number of cells", most=_MOST_CELLS)
         for values in itertools.product(*axes.values()):
             point = dict(zip(axes, values, strict=True))
-            design = {key: point.pop(key) for key in DESIGN_KEYS if key in point}
+            design = {key: point.pop(key) for key in _DESIGN_KEYS if key in point}
             cells.append(_cell(model, number, model.checked(point), design))
     check_count(len(cells), "The number of cells")
     return tuple(cells)
 
 
 def _axis(model: Model, key: str, values: Any) -> list[float]:
-    if key not in (*model.names, *DESIGN_KEYS):
-        raise unknown_name("grid key", key, (*model.names, *DESIGN_KEYS))
+    if key not in (*model.names, *_DESIGN_KEYS):
+        raise unknown_name("grid key", key, (*model.names, *_DESIGN_KEYS))
     try:
         return [float(value) for value in np.ravel(values)]
     except (TypeError, ValueError) as error:

@@ -1,26 +1,21 @@
 """Simulation studies of estimators: bias, risk, risk efficiency and coverage."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_seed
 from srjax.base.files import PathLike
-from srjax.base.progress import progress
-from srjax.base.results import Named, Result, record, text_table
+from srjax.base.results import Named, Result, text_table
 from srjax.base.tuning import BLOCK
 from srjax.models import registry
 from srjax.models.protocol import Model
 from srjax.simulation.checkpoints import Checkpoint
-from srjax.simulation.designs import empty_periods
+from srjax.simulation.data_sets import empty_periods
 from srjax.simulation.estimators import settings_of
-from srjax.simulation.execution import run_chunks
+from srjax.simulation.execution import carry_out
 from srjax.simulation.plans import StudyPlan, expand
-from srjax.simulation.tallies import Tally, measures
+from srjax.simulation.tallies import measures
 
 MEASURES = ("bias", "risk", "efficiency", "coverage")
 _MOST_REPLICATES = 1_000_000_000
@@ -53,9 +48,6 @@ class Study(Result):
         import pandas as pd
 
         return pd.DataFrame([dict(row) for row in self.rows])
-
-    def to_dict(self) -> dict[str, Any]:
-        return record(**vars(self))
 
     def __str__(self) -> str:
         header = [*self.factors, "estimator", "parameter", "missing", *MEASURES]
@@ -120,7 +112,7 @@ def study(
     )
     plan.check()
     step = -(-check_count(chunk_size, "chunk_size", most=10_000_000) // BLOCK)
-    sums = _carry_out(plan, step, Checkpoint(checkpoint, plan.fingerprint), workers, scheduler)
+    sums = carry_out(plan, step, Checkpoint(checkpoint, plan.fingerprint), workers, scheduler)
 
     factors = tuple(dict.fromkeys(key for cell in cells for key in (*cell.truth, *cell.design)))
     rows = [
@@ -136,21 +128,3 @@ def study(
         if parameter not in (settings[name].get("fixed") or ())
     ]
     return Study(chosen.name, replicates, level, seed, factors, tuple(rows))
-
-
-def _carry_out(
-    plan: StudyPlan, step: int, checkpoint: Checkpoint, workers: int | None, scheduler: str | None
-) -> Floats:
-    shape = (len(plan.cells), len(plan.settings), len(plan.model.names), len(Tally._fields))
-    total = len(plan.cells) * plan.blocks_per_cell
-    done, sums = checkpoint.load() or (0, np.zeros(shape))
-    results = run_chunks(plan, plan.chunks(done, step), workers, scheduler)
-    with progress("Simulating", total) as advance, closing(results):
-        advance(done)
-        for chunk, tallies in results:
-            # Adding block by block, in order, gives the same bits however the work was split.
-            for block, tally in zip(chunk, tallies, strict=True):
-                sums[block // plan.blocks_per_cell] += tally
-            checkpoint.save(chunk.stop, sums, now=chunk.stop == total)
-            advance(len(chunk))
-    return sums
