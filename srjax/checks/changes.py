@@ -18,16 +18,11 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_seed, unknown_name
 from srjax.base.messages import details, join
 from srjax.base.programs import batch_width, program
-from srjax.base.results import Result, figure, record
+from srjax.base.results import Result, figure, level_text, record
 from srjax.base.threads import in_threads
 from srjax.base.tuning import BLOCK
-from srjax.data.observations import (
-    FailureCounts,
-    History,
-    Observations,
-    failures_by,
-    require_history,
-)
+from srjax.data import observations
+from srjax.data.observations import FailureCounts, History, Observations
 from srjax.inference.likelihood.bootstrap import MOST_REPLICATES
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
@@ -111,7 +106,7 @@ class ChangePoint(Result):
         before, after = (figure(rate, 2) for rate in self.rates)
         return [
             f"The history departs from one {curve} curve ({test}).",
-            f"The change is {clock.when(self.time)} ({100 * self.level:.4g}% range: {low} to "
+            f"The change is {clock.when(self.time)} ({level_text(self.level)} range: {low} to "
             f"{high}). The rate went from {before} to {after} failures per {clock.one_unit}.",
             "A smooth curve of another shape can also look like a change.",
             *self.warnings,
@@ -165,7 +160,7 @@ def change_point(
         >>> change_point(data, replicates=39).time
         4.0
     """
-    history = require_history(data, "A test for a change")
+    history = observations.require_history(data, "A test for a change")
     known = {name: one for one in changes.MODELS for name in (one.without_change, one.name)}
     name = registry.get(model).name
     if name not in known:
@@ -217,9 +212,8 @@ def _dispersion(fit: Fit, history: History) -> float:
     expected = best_curve(fit, "mean", fine)
     bins = np.ceil(expected / max(_IN_A_BIN, history.failures / _MOST_PERIODS) - 1e-6)
     closes = np.append(np.diff(bins) > 0, True)
-    seen, means = (
-        np.diff(totals[closes], prepend=0.0) for totals in (failures_by(history, fine), expected)
-    )
+    seen = np.diff(observations.failures_by(history, fine)[closes], prepend=0.0)
+    means = np.diff(expected[closes], prepend=0.0)
     # A bin that expects next to nothing would make one failure look like a burst.
     statistic = np.sum((seen - means) ** 2 / np.maximum(means, 1))
     df = means.size - len(fit.params)

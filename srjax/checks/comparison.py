@@ -50,10 +50,8 @@ class Comparison(Result):
 
         A model with no finite maximum may still come far closer to the data than all that have one.
         """
-        limits = [f for f in self.fits if f.status != "failed"]
-        best = min(
-            (2 * (f.free_parameters - f.maximum.objective) for f in limits), default=math.inf
-        )
+        reached = [fit for fit in self.fits if fit.status != "failed"]
+        best = min((2 * (f.free_parameters - f.maximum.objective) for f in reached), default=np.inf)
         return tuple(fit for fit in self.converged if fit.aic <= best + 10)
 
     @cached_property
@@ -87,12 +85,9 @@ class Comparison(Result):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return record(
-            fits=[
-                self.details(fit) | {"ks_distance": self.ks_distances[fit.model.name]}
-                for fit in self.fits
-            ]
-        )
+        gaps = self.ks_distances
+        fits = [self.details(fit) | {"ks_distance": gaps[fit.model.name]} for fit in self.fits]
+        return record(fits=fits)
 
     def __str__(self) -> str:
         header = ["model", "status", "loglik", "AIC", "AICc", "BIC", "weight", "KS"]
@@ -152,9 +147,8 @@ def compare(
         raise unknown_name("parameter", name, known)
 
     def fit_one(model: Model) -> Fit:
-        own = {
-            n: value for n, value in (fixed or {}).items() if n in (*model.names, *model.vectors)
-        }
+        names = (*model.names, *model.vectors)
+        own = {name: value for name, value in (fixed or {}).items() if name in names}
         return fit_accepted(model, accepted, own, method=method)
 
     fits = in_threads(fit_one, chosen)

@@ -12,7 +12,7 @@ from scipy.special import chdtrc, fdtrc
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level
 from srjax.base.messages import Message, details, join
-from srjax.base.results import Result, figure, record, text_table
+from srjax.base.results import Result, figure, level_text, record, text_table
 from srjax.base.threads import in_threads
 from srjax.data.observations import FailureCounts, History
 from srjax.inference.likelihood.fits import Fit
@@ -136,7 +136,7 @@ class CovariateRanking(Result):
         lines[0] += f" ({without} have no estimates)" if without else ""
         lines.append(text_table(header, rows))
         if self.full.status == "converged":
-            title = f"Effects in {self.full.model.name}, with {100 * self.level:.4g}% intervals"
+            title = f"Effects in {self.full.model.name}, with {level_text(self.level)} intervals"
             lines += ["", title, text_table(Effect._fields, self.effects)]
         return join("\n", [*lines, *("Caveat: " + warning for warning in self.warnings)])
 

@@ -14,12 +14,7 @@ from srjax.base.programs import program
 from srjax.base.results import Named, Result, record, text_table
 from srjax.base.tuning import BLOCK
 from srjax.data.observations import FailureCounts, History, Lifetimes
-from srjax.inference.likelihood.bootstrap import (
-    MOST_UNGROUPED,
-    can_be_redrawn,
-    refit,
-    replicate_blocks,
-)
+from srjax.inference.likelihood import bootstrap
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.ks import ks_distance, ks_statistic
 from srjax.models.growth import log_expected
@@ -83,20 +78,17 @@ def goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> Goodne
     """
     fit.require_estimates()
     require_curves(fit.model)
-    if isinstance(fit.data, Lifetimes) and not can_be_redrawn(fit.data):
+    if isinstance(fit.data, Lifetimes) and not bootstrap.can_be_redrawn(fit.data):
         raise DataError(
-            f"Goodness of fit needs complete lifetimes, and at most {MOST_UNGROUPED:,} if they "
-            "come with quantities. These are censored, or too many."
+            f"Goodness of fit needs complete lifetimes, and at most {bootstrap.MOST_UNGROUPED:,} "
+            "if they come with quantities. These are censored, or too many."
         )
-    refits, blocks = refit(fit, replicates, seed), replicate_blocks(fit, seed)
+    refits, blocks = bootstrap.refit(fit, replicates, seed), bootstrap.replicate_blocks(fit, seed)
     observed = distances(fit)
     values = refits.values[np.arange(-(-replicates // BLOCK) * BLOCK) % replicates]
-    simulated = np.concatenate(
-        [
-            _block_distances(fit.model, blocks(slice(i, i + BLOCK)), values[i : i + BLOCK])
-            for i in range(0, replicates, BLOCK)
-        ]
-    )[:replicates]
+    parts = [slice(first, first + BLOCK) for first in range(0, replicates, BLOCK)]
+    by_block = [_block_distances(fit.model, blocks(part), values[part]) for part in parts]
+    simulated = np.concatenate(by_block)[:replicates]
     # A refit that diverged still has a best curve, and so a distance from it.
     simulated = simulated[(refits.statuses() != "failed") & ~np.isnan(simulated).any(axis=1)]
     tests = {}
@@ -109,7 +101,7 @@ def goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> Goodne
 def can_be_tested(fit: Fit) -> bool:
     """Whether a fit has estimates, and data like which others can be simulated."""
     data = fit.data
-    can_be_drawn = not isinstance(data, Lifetimes) or can_be_redrawn(data)
+    can_be_drawn = not isinstance(data, Lifetimes) or bootstrap.can_be_redrawn(data)
     return fit.status == "converged" and isinstance(fit.model, WithCurves) and can_be_drawn
 
 

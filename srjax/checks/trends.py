@@ -2,22 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import special
 
 from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_level, unknown_name
-from srjax.base.results import Result, figure, record
-from srjax.data.observations import (
-    FailureCounts,
-    FailureTimes,
-    History,
-    Observations,
-    observation_start,
-    require_history,
-)
+from srjax.base.results import Result, figure
+from srjax.data import observations
+from srjax.data.observations import FailureCounts, FailureTimes, History, Observations
 
 _MEANINGS = {
     "growth": "Reliability is growing: failures are slowing down",
@@ -35,9 +28,6 @@ class Trend(Result):
     pvalue: float
     verdict: str
     level: float
-
-    def to_dict(self) -> dict[str, Any]:
-        return record(**vars(self))
 
     def __str__(self) -> str:
         if math.isnan(self.statistic):
@@ -65,7 +55,7 @@ def trend(data: Observations, method: str = "laplace", level: float = 0.95) -> T
     tests = {"laplace": laplace_test, "mil-hdbk-189": _handbook_test}
     if method not in tests:
         raise unknown_name("trend test", method, tests)
-    return tests[method](require_history(data, "A trend test"), check_level(level))
+    return tests[method](observations.require_history(data, "A trend test"), check_level(level))
 
 
 def laplace_test(history: History, level: float = 0.95) -> Trend:
@@ -78,7 +68,7 @@ def laplace_test(history: History, level: float = 0.95) -> Trend:
 
 def recent_verdict(history: History) -> str:
     """The trend over the last quarter or, failing that, the last half. It can reverse the whole."""
-    start = observation_start(history)
+    start = observations.observation_start(history)
     for share in (0.75, 0.5):
         verdict = trend_since(history, (start + share * (history.end - start)) * (1 + 1e-12))
         if verdict != "none":
@@ -94,7 +84,7 @@ def trend_since(history: History, start: float) -> str:
 
 def running_laplace(history: History) -> tuple[Floats, Floats]:
     """Times, and the Laplace statistic had observation ended at each. NaN where there is none."""
-    if start := observation_start(history):
+    if start := observations.observation_start(history):
         times, statistics = running_laplace(_after_first_failure(history))
         return start + times, statistics
     if isinstance(history, FailureCounts):
@@ -134,7 +124,7 @@ def _handbook_test(history: History, level: float) -> Trend:
     """Twice the sum of log(end / time) is chi-square at a constant rate, and large with growth."""
     if not isinstance(history, FailureTimes):
         raise DataError("The MIL-HDBK-189 test needs failure times. For counts, use laplace.")
-    if observation_start(history):
+    if observations.observation_start(history):
         history = _after_first_failure(history)
     ends_at_failure = history.failures > 0 and history.times[-1] == history.end
     times = history.times[: history.failures - ends_at_failure]
