@@ -24,8 +24,8 @@ from srjax.base.arrays import Floats
 from srjax.base.files import atomic_path
 from srjax.base.threads import in_threads
 from srjax.forecasting.default import network
-from srjax.forecasting.default.network import Network
-from srjax.forecasting.default.regimes import Noise, draw_noise
+from srjax.forecasting.default.network import Layer, Network
+from srjax.forecasting.default.regimes import STAGES, Noise, draw_noise
 
 NETWORKS = 4
 STEPS = 1800
@@ -57,7 +57,7 @@ def learn(
         batches = rng.choice(chances.size, (steps, _BATCH), p=chances)
         key = jax.random.key(int(rng.integers(2**31)))
         kept = table.inputs.features[chances > 0]
-        start = network.new_network(kept, _HIDDEN, _REGIMES, key)
+        start = _new_network(kept, _HIDDEN, _REGIMES, key)
         return _descend(start, table, batches, _sets_of_paths(rng), jax.random.fold_in(key, 1))
 
     learned = jax.tree.map(
@@ -70,8 +70,31 @@ def learn(
 
 def save(networks: Network, path: Path) -> None:
     """Write weights as the package reads them."""
+    pairs = jax.tree.leaves_with_path(networks)
+    named = {jax.tree_util.keystr(key, simple=True, separator="."): array for key, array in pairs}
     with atomic_path(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, **network.named_arrays(networks))
+        np.savez(file, **named)
+
+
+def _new_network(features: Array, hidden: int, regimes: int, key: Array) -> Network:
+    """A network to learn from, for features like these rows."""
+    keys = iter(jax.random.split(key, 10))
+
+    def layer(inputs: int, outputs: int, size: float, bias_size: float) -> Layer:
+        matrix = size * jax.random.normal(next(keys), (inputs, outputs), features.dtype)
+        return Layer(matrix, bias_size * jax.random.normal(next(keys), (outputs,), features.dtype))
+
+    width = features.shape[1]
+    # Random biases on the outputs make the regimes differ from the start.
+    return Network(
+        centre=features.mean(axis=0),
+        spread=features.std(axis=0),
+        first=layer(width, hidden, width**-0.5, 0),
+        second=layer(hidden, hidden, hidden**-0.5, 0),
+        gate=layer(hidden, regimes + 1, 0.01, 0.3),
+        scalars=layer(hidden, 5 * regimes, 0.01, 0.3),
+        stages=layer(hidden, 3 * regimes * STAGES, 0.01, 0.3),
+    )
 
 
 def _chances(examples: Examples, left_out: set[str]) -> Floats:

@@ -89,7 +89,7 @@ def draw_calibration(
     style.prepare(right, "Forecast chance of meeting a criterion", "Share that met it")
     style.diagonal(right)
     happened, bins = column(criteria, "happened"), np.minimum(chances * 5, 4).astype(int)
-    looks = dict(zip(_kinds(counts), style.lines(), strict=False))
+    looks = dict(style.styled(_kinds(counts)))
     for kind, chosen in _kinds(criteria).items():
         groups = [group for i in range(5) if (group := chosen & (bins == i)).sum() >= 15]
         means = ([values[group].mean() for group in groups] for values in (chances, happened))
@@ -104,7 +104,7 @@ def _draw_count_calibration(ax: Axes, cases: Sequence[Case], points: Floats) -> 
     grid, (fewer, no_more) = np.linspace(0, 1, 41)[:, None], points.T[3:]
     # A whole number takes up a step of the CDF, and is spread evenly over it.
     below = np.clip((grid - fewer) / np.maximum(no_more - fewer, 1e-12), 0, 1)
-    for (kind, chosen), look in zip(_kinds(cases).items(), style.lines(), strict=False):
+    for (kind, chosen), look in style.styled(_kinds(cases).items()):
         ax.plot(grid, below[:, chosen].mean(axis=1), label=kind, **look)
     style.legend(ax, "upper left")
 

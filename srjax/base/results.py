@@ -74,6 +74,12 @@ def record(**fields: Any) -> dict[str, Any]:
     return {name: plain(value) for name, value in fields.items()}
 
 
+def rows_of(result: Result, names: Sequence[str]) -> list[dict[str, Any]]:
+    """Some attributes of one length, as a row for each of their entries."""
+    columns = (getattr(result, name) for name in names)
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
 def figure(value: float | None, digits: int = 4) -> str:
     """A number to a few significant digits, or a dash where there is none. An int stays whole."""
     if value is None or math.isnan(value):

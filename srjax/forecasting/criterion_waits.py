@@ -5,7 +5,6 @@ waiting are those in which a quiet window is rare, and its hazard takes over.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaln
@@ -15,6 +14,7 @@ from srjax.data.observations import FailureCounts, History
 from srjax.forecasting.counts.distributions import count_cdfs
 from srjax.forecasting.criteria import ROUNDING, Criterion, departures, periods_in
 from srjax.forecasting.scenarios import Scenarios
+from srjax.forecasting.spans import last_period
 
 _FUTURES = 4096
 _MOST_CELLS = 2048
@@ -37,42 +37,28 @@ def draw_waits(
     leaving, counts = departures(history, criterion.window)
     if counts.sum() <= criterion.at_most:
         return np.zeros((repeats, scenarios.weights.size))
-    rng, shape = np.random.default_rng([seed, 1]), scenarios.factor_shape
-    scenario = np.tile(np.arange(scenarios.weights.size), repeats)
-    factors = rng.gamma(shape, 1 / shape, scenario.size) if shape < math.inf else 1.0
-    periods, window = math.inf, criterion.window
-    if isinstance(history, FailureCounts):
-        periods = periods_in(history, window)
-        window = periods * float(history.end - history.starts[-1])
-    futures = _Futures(
-        scenarios=scenarios,
-        end=history.end,
-        at_most=criterion.at_most,
-        window=window,
-        periods=periods,
-        rng=rng,
-        scenario=scenario,
-        factors=np.broadcast_to(factors, scenario.shape),
-        waits=np.full(scenario.size, math.inf),
-    )
+    futures = _Futures(scenarios, history, criterion, repeats, seed)
     futures.follow_hazard(futures.slide(leaving, counts, longest), longest)
     return futures.waits.reshape(repeats, -1)
 
 
-@dataclass(frozen=True, eq=False)
 class _Futures:
     """Each array has an entry for each future. `waits` is filled in as they meet the criterion."""
 
-    scenarios: Scenarios
-    end: float
-    at_most: int
-    window: float
-    periods: float
-    """The periods in a window: inf for failure times."""
-    rng: np.random.Generator
-    scenario: Ints
-    factors: Floats
-    waits: Floats
+    def __init__(
+        self, scenarios: Scenarios, history: History, criterion: Criterion, repeats: int, seed: int
+    ) -> None:
+        self.scenarios, self.end, self.at_most = scenarios, history.end, criterion.at_most
+        # For failure times, a window holds infinitely many periods.
+        self.window, self.periods = criterion.window, math.inf
+        if isinstance(history, FailureCounts):
+            self.periods = periods_in(history, criterion.window)
+            self.window = self.periods * last_period(history)
+        self.rng = np.random.default_rng([seed, 1])
+        self.scenario = np.tile(np.arange(scenarios.weights.size), repeats)
+        size, shape = self.scenario.size, scenarios.factor_shape
+        self.factors = self.rng.gamma(shape, 1 / shape, size) if shape < math.inf else np.ones(size)
+        self.waits = np.full(size, math.inf)
 
     def slide(self, leaving: Floats, counts: Ints, longest: float) -> float:
         """Draw counts, cell by cell. Returns the wait up to which it has done so."""
@@ -121,9 +107,7 @@ class _Futures:
         """As shares of a window: period ends, or even steps and when the last failures leave."""
         if self.periods < math.inf:
             cells = min(int(self.periods), _MOST_PERIODS_IN_A_WINDOW)
-            return np.asarray(
-                np.round(np.arange(1, cells + 1) / cells * self.periods) / self.periods
-            )
+            return np.round(np.arange(1, cells + 1) / cells * self.periods) / self.periods
         deciding = leaving[-self.at_most - 1 :]
         some = deciding[:: math.ceil(deciding.size / _CELLS_IN_A_WINDOW)]
         even = np.arange(1, _CELLS_IN_A_WINDOW + 1) / _CELLS_IN_A_WINDOW
@@ -153,10 +137,9 @@ class _Futures:
         could = (above > 0) & (new >= above) & (above - new + left > 0)
         come, go, above = new[could], left[could], above[could]
         orders = gammaln(come + 1) + gammaln(go + 1)
+        chances = np.exp(orders - gammaln(come - above + 1) - gammaln(go + above + 1))
         dipped = np.zeros(totals.shape, dtype=bool)
-        dipped[could] = self.rng.random(come.size) < np.exp(
-            orders - gammaln(come - above + 1) - gammaln(go + above + 1)
-        )
+        dipped[could] = self.rng.random(come.size) < chances
         return dipped
 
     def _hazard(self, means: Floats, waiting: Ints) -> Floats:

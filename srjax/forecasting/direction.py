@@ -38,11 +38,9 @@ def find_direction(history: History, scenarios: Scenarios) -> Direction:
         lower = float(scenarios.weights @ gammaincc(count + 0.5, now * length))
         verdict = "falling" if lower >= _SURE else "rising" if lower <= 1 - _SURE else "unclear"
         # After a lull the forecaster expects some failures back, but that is no rise that was seen.
-        if (
-            verdict == "rising"
-            and 2 * (history.failures - failures_by(history, since + length / 2)) <= count
-        ):
-            verdict = "unclear"
+        if verdict == "rising":
+            in_later_half = history.failures - failures_by(history, since + length / 2)
+            verdict = "rising" if 2 * in_later_half > count else "unclear"
         if verdict != "unclear":
             break
         # A late surge must not pass for a fall, just because the rate was once higher still.

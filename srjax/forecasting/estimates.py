@@ -2,18 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.forecasting.answers import Answer
-from srjax.forecasting.counts.mixtures import (
-    CountMixture,
-    first_reach,
-    intensity_cdfs,
-    intensity_quantile,
-    weighted_quantile,
-)
+from srjax.forecasting.counts import mixtures
 from srjax.forecasting.scenarios import Scenarios
 
 _SEARCH_POINTS = 192
@@ -33,7 +28,7 @@ def probability(scenarios: Scenarios, values: Floats) -> Answer:
 
 def count_limit(scenarios: Scenarios, log_means: Floats, p: float) -> Answer:
     """A quantile of a count."""
-    mixture = CountMixture.of(scenarios, log_means)
+    mixture = mixtures.CountMixture.of(scenarios, log_means)
     count = mixture.quantile(p)
     if math.isinf(count):
         return Answer(count)
@@ -43,38 +38,35 @@ def count_limit(scenarios: Scenarios, log_means: Floats, p: float) -> Answer:
 
 def target_chances(scenarios: Scenarios, target: float, times: Floats) -> Floats:
     """P(the intensity is at most the target), indexed [time, scenario]."""
-    return intensity_cdfs(math.log(target), scenarios.log_intensity(times), scenarios.factor_shape)
+    logs = scenarios.log_intensity(times)
+    return mixtures.intensity_cdfs(math.log(target), logs, scenarios.factor_shape)
 
 
 def intensity_limit(scenarios: Scenarios, at: float, level: float) -> Answer:
     """The intensity that is not exceeded with probability `level`."""
     logs, shape = scenarios.log_intensity(np.array([at]))[0], scenarios.factor_shape
-    limit = intensity_quantile(level, logs, shape, scenarios.weights)
+
+    def quantile(p: float) -> float:
+        return mixtures.intensity_quantile(p, logs, shape, scenarios.weights)
+
+    limit = quantile(level)
     if not 0 < limit < math.inf:
         return Answer(limit)
-    error = scenarios.mcse(intensity_cdfs(math.log(limit), logs, shape))
-    if not error:
-        return Answer(limit)
-    moved = [
-        intensity_quantile(p, logs, shape, scenarios.weights) for p in _either_side(level, error)
-    ]
-    return Answer(limit, (moved[1] - moved[0]) / 2)
+    error = scenarios.mcse(mixtures.intensity_cdfs(math.log(limit), logs, shape))
+    return Answer(limit, _error_of_quantile(quantile, level, error))
 
 
 def time_to_target(
     scenarios: Scenarios, end: float, target: float, level: float, horizon: float
 ) -> Answer:
     """The wait after which the probability stays at the level, up to the horizon."""
+
+    def met(waits: Floats) -> Floats:
+        return target_chances(scenarios, target, end + waits)
+
     waits = _waits(end, horizon)
-    chances = target_chances(scenarios, target, end + waits)
-    never = probability(scenarios, 1 - chances[-1]).value
-    wait, error = _last_crossing(
-        scenarios,
-        waits,
-        chances @ scenarios.weights,
-        lambda wait: target_chances(scenarios, target, np.array([end + wait]))[0],
-        level,
-    )
+    never = probability(scenarios, 1 - met(waits[-1:])[0]).value
+    wait, error = _last_crossing(scenarios, met, waits, level)
     return Answer(wait, error, never_probability=never, horizon=horizon)
 
 
@@ -83,17 +75,11 @@ def time_to_failure(scenarios: Scenarios, end: float, k: int, p: float, limit: f
 
     def arrived(waits: Floats) -> Floats:
         logs = scenarios.log_expected(end, end + waits)
-        return 1 - CountMixture.of(scenarios, logs).cdfs(k - 1)
+        return 1 - mixtures.CountMixture.of(scenarios, logs).cdfs(k - 1)
 
     never = probability(scenarios, 1 - arrived(np.array([limit - end]))[0]).value
     waits = np.append(0.0, np.geomspace(1e-9 * end, min(1e12 * end, limit - end), 43))
-    wait, error = _last_crossing(
-        scenarios,
-        waits,
-        arrived(waits) @ scenarios.weights,
-        lambda wait: arrived(np.array([wait]))[0],
-        p,
-    )
+    wait, error = _last_crossing(scenarios, arrived, waits, p)
     return Answer(wait, error, never_probability=never, horizon=limit if limit < math.inf else None)
 
 
@@ -111,12 +97,10 @@ def time_to_criterion(scenarios: Scenarios, waits: Floats, level: float, longest
     found = np.where(waits <= longest, waits, math.inf).ravel()
     weights = np.tile(scenarios.weights, len(waits)) / len(waits)
     never = 1 - criterion_probability(scenarios, waits, longest).value
-    wait = weighted_quantile(found, weights, level)
-    if not 0 < wait < math.inf:
-        return Answer(wait, never_probability=never)
-    error = criterion_probability(scenarios, waits, wait).mcse
-    early, late = (weighted_quantile(found, weights, p) for p in _either_side(level, error))
-    return Answer(wait, (late - early) / 2, never_probability=never)
+    quantile = partial(mixtures.weighted_quantile, found, weights)
+    wait = quantile(level)
+    error = criterion_probability(scenarios, waits, wait).mcse if 0 < wait < math.inf else 0.0
+    return Answer(wait, _error_of_quantile(quantile, level, error), never_probability=never)
 
 
 def cheapest_wait(
@@ -153,33 +137,32 @@ def _waits(end: float, horizon: float) -> Floats:
 
 
 def _last_crossing(
-    scenarios: Scenarios,
-    waits: Floats,
-    probabilities: Floats,
-    chances_at: Callable[[float], Floats],
-    level: float,
+    scenarios: Scenarios, chances: Callable[[Floats], Floats], waits: Floats, level: float
 ) -> tuple[float, float]:
-    """The wait from which a probability stays at a level, and its Monte Carlo error."""
+    """The wait from which a probability stays at a level, and its Monte Carlo error.
+
+    `chances` gives it indexed [wait, scenario]. The search begins on the grid `waits`.
+    """
+    probabilities = chances(waits) @ scenarios.weights
 
     def crossing(p: float, beside: float = math.nan) -> float:
+        def surplus(wait: float) -> float:
+            return float(scenarios.weights @ chances(np.array([wait]))[0]) - p
+
         short = np.flatnonzero(probabilities < p)
         if not short.size or short[-1] == waits.size - 1:
             return math.inf if short.size else 0.0
-        low, high = waits[short[-1]], waits[short[-1] + 1]
-        return float(
-            first_reach(lambda w: float(scenarios.weights @ chances_at(w)) - p, low, high, beside)
-        )
+        return float(mixtures.first_reach(surplus, waits[short[-1]], waits[short[-1] + 1], beside))
 
     wait = crossing(level)
-    error = scenarios.mcse(chances_at(wait)) if 0 < wait < math.inf else 0.0
-    if not error:
-        return wait, 0.0
-    early, late = (crossing(p, wait) for p in _either_side(level, error))
-    return wait, (late - early) / 2
+    error = scenarios.mcse(chances(np.array([wait]))[0]) if 0 < wait < math.inf else 0.0
+    return wait, _error_of_quantile(partial(crossing, beside=wait), level, error)
 
 
-def _either_side(p: float, error: float) -> tuple[float, float]:
-    return max(p - error, p / 2), min(p + error, (1 + p) / 2)
+def _error_of_quantile(quantile: Callable[[float], float], p: float, error: float) -> float:
+    """Half of how far a quantile moves as its probability goes one `error` each way."""
+    below, above = max(p - error, p / 2), min(p + error, (1 + p) / 2)
+    return (quantile(above) - quantile(below)) / 2 if error else 0.0
 
 
 def _error_of_root(error: float, slope: float) -> float:

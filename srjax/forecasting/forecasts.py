@@ -12,6 +12,7 @@ from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_positive, unknown_name
 from srjax.base.messages import Message, details, join, option
 from srjax.base.results import Result, level_text, record
+from srjax.checks.comparison import compare
 from srjax.data.clock import When
 from srjax.data.observations import History
 from srjax.forecasting import estimates
@@ -266,7 +267,8 @@ class Forecast(Result):
         Returns:
             Each model's estimate, and which of them are to be believed.
         """
-        return remaining_by_model(self.data, self.failures(until).quantile(0.5).value, self._seed)
+        median = self.failures(until).quantile(0.5).value
+        return remaining_by_model(compare(self.data), median, self._seed)
 
     def quantiles(
         self, quantity: str, times: Sequence[When] | Floats, probabilities: Sequence[float]
@@ -408,7 +410,7 @@ class FailureCount(Result):
         Returns:
             The probability, as an answer.
         """
-        return self._probability(lambda cdfs: cdfs(_checked(count)))
+        return self._probability(self._cdfs(count))
 
     def pmf(self, count: int) -> Answer:
         """The probability of exactly this many failures.
@@ -419,7 +421,7 @@ class FailureCount(Result):
         Returns:
             The probability, as an answer.
         """
-        return self._probability(lambda cdfs: cdfs(_checked(count)) - cdfs(math.ceil(count) - 1))
+        return self._probability(self._cdfs(count) - self._cdfs(math.ceil(count) - 1))
 
     def quantile(self, p: float) -> Answer:
         """The smallest count that is not exceeded with probability p.
@@ -431,9 +433,7 @@ class FailureCount(Result):
             The count, as an answer.
         """
         check_level(p, "probability")
-        return self._forecast._answer(
-            lambda s: estimates.count_limit(s, self._log_means, p), self.until
-        )
+        return self._answer(lambda s: estimates.count_limit(s, self._log_means, p))
 
     def mean(self) -> Answer:
         """The expected number of failures.
@@ -441,8 +441,7 @@ class FailureCount(Result):
         Returns:
             The mean, as an answer.
         """
-        means = self.mixture.means
-        return self._forecast._answer(lambda s: estimates.average(s, means), self.until)
+        return self._answer(lambda s: estimates.average(s, self.mixture.means))
 
     def interval(self, level: float = 0.9) -> tuple[float, float]:
         """The equal-tailed prediction interval.
@@ -510,14 +509,13 @@ class FailureCount(Result):
         """The distribution in each scenario, with no errors or caveats."""
         return CountMixture.of(self._forecast._scenarios, self._log_means)
 
-    def _probability(self, event: Callable[[Callable[[float], Floats]], Floats]) -> Answer:
-        values = event(self.mixture.cdfs)
-        return self._forecast._answer(
-            lambda s: estimates.probability(s, values), self.until, is_probability=True
-        )
+    def _cdfs(self, count: float) -> Floats:
+        if math.isnan(float(count)):
+            raise DataError("A number of failures cannot be NaN.")
+        return self.mixture.cdfs(float(count))
 
+    def _probability(self, chances: Floats) -> Answer:
+        return self._answer(lambda s: estimates.probability(s, chances), is_probability=True)
 
-def _checked(count: float) -> float:
-    if math.isnan(float(count)):
-        raise DataError("A number of failures cannot be NaN.")
-    return float(count)
+    def _answer(self, ask: Callable[[Scenarios], Answer], is_probability: bool = False) -> Answer:
+        return self._forecast._answer(ask, self.until, is_probability)

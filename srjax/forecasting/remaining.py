@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from srjax.base.results import Named, Result, record, text_table
-from srjax.checks.comparison import Comparison, compare
+from srjax.checks.comparison import Comparison
 from srjax.checks.curve_fit import LEVEL, least_pvalue
-from srjax.data.observations import History
 from srjax.models.protocol import WithPrediction
 
-_DO_NOT_DESCRIBE = "The growth curves do not describe these data"
 _NOT_STATED = "So no number of faults remaining is given."
+_UNFIT = "The growth curves do not describe these data: {}. " + _NOT_STATED
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,16 +49,13 @@ class RemainingByModel(Result):
             A sentence or two.
         """
         if not self._near_best:
-            return f"{_DO_NOT_DESCRIBE}: the closest has no finite maximum. {_NOT_STATED}"
+            return _UNFIT.format("the closest has no finite maximum")
         if all(math.isnan(self.pvalues[name]) for name in self._near_best):
             return f"There are too few data to test a growth curve. {_NOT_STATED}"
         if not self.fitting:
-            return f"{_DO_NOT_DESCRIBE}: the best fail a goodness-of-fit test. {_NOT_STATED}"
+            return _UNFIT.format("the best fail a goodness-of-fit test")
         if not self.plausible:
-            return (
-                f"{_DO_NOT_DESCRIBE}: they leave fewer faults than the failures just forecast. "
-                f"{_NOT_STATED}"
-            )
+            return _UNFIT.format("they leave fewer faults than the failures just forecast")
         low, high = (f"{count:,.0f}" for count in self.range)
         curves = "The curves that fit"
         if self.plausible != self.fitting:
@@ -81,13 +77,9 @@ class RemainingByModel(Result):
         Returns:
             A number only if it is plausible, or else "too few" or "-".
         """
-        if name in self.plausible:
-            return (
-                "no limit" if self.estimates[name] == math.inf else f"{self.estimates[name]:,.0f}"
-            )
-        if name in self.fitting:
-            return "too few"
-        return "-"
+        if name not in self.plausible:
+            return "too few" if name in self.fitting else "-"
+        return "no limit" if self.estimates[name] == math.inf else f"{self.estimates[name]:,.0f}"
 
     def to_dict(self) -> dict[str, Any]:
         models = [
@@ -110,11 +102,8 @@ class RemainingByModel(Result):
         return f"{self.describe()}\n{text_table(['model', 'remaining', 'ΔAIC'], body)}"
 
 
-def remaining_by_model(
-    source: History | Comparison, forecast_failures: float, seed: int
-) -> RemainingByModel:
-    """The estimates of the default growth models, or of those already compared."""
-    table = source if isinstance(source, Comparison) else compare(source)
+def remaining_by_model(table: Comparison, forecast_failures: float, seed: int) -> RemainingByModel:
+    """The estimates of the growth models that were compared."""
     estimates = {
         fit.model.name: float(fit.model.faults_left(fit.data, fit.params))
         for fit in table.converged

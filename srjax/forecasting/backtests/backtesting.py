@@ -1,6 +1,5 @@
 """Forecasts made from earlier points of a history, checked against what then happened."""
 
-import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,16 +9,11 @@ import numpy as np
 
 from srjax.base.arrays import Floats, read_only
 from srjax.base.errors import DataError, check_count, check_level, check_positive, check_seed
-from srjax.base.results import Named, Result, figure, level_text, record, text_table
+from srjax.base.results import Named, Result, figure, level_text, record, rows_of, text_table
 from srjax.base.threads import in_threads
 from srjax.checks.comparison import choose_models
-from srjax.data.observations import (
-    FailureCounts,
-    History,
-    Observations,
-    failures_by,
-    require_history,
-)
+from srjax.data import observations
+from srjax.data.observations import FailureCounts, History, Observations
 from srjax.forecasting.backtests.criterion_record import CriterionRecord, score_criterion
 from srjax.forecasting.backtests.plug_in import plug_in
 from srjax.forecasting.backtests.scores import interval_score, median_error
@@ -77,22 +71,18 @@ class Record(Result):
         count = self.actual.size or math.nan
         widths = interval_score(self.lower, self.upper, self.actual, self.level)
         return Named(
-            {
-                "coverage": self.held / count,
-                "interval_score": float(widths.sum()) / count,
-                "median_error": float(median_error(self.median, self.actual).sum()) / count,
-                "prequential_loglik": float(self.log_probability.sum()) if count > 0 else math.nan,
-                "u_distance": ks_distance(self.u) if count > 0 else math.nan,
-                "y_distance": ks_distance(self.y) if count > 1 else math.nan,
-            }
+            coverage=self.held / count,
+            interval_score=float(widths.sum()) / count,
+            median_error=float(median_error(self.median, self.actual).sum()) / count,
+            prequential_loglik=float(self.log_probability.sum()) if count > 0 else math.nan,
+            u_distance=ks_distance(self.u) if count > 0 else math.nan,
+            y_distance=ks_distance(self.y) if count > 1 else math.nan,
         )
 
     def to_dict(self) -> dict[str, Any]:
         names = ("cut", "until", "actual", "lower", "median", "upper", "log_probability", "u")
-        each = zip(*(getattr(self, name) for name in names), strict=True)
-        forecasts = [dict(zip(names, values, strict=True)) for values in each]
         about = record(model=self.model, held=self.held, **self.scores)
-        return about | record(forecasts=forecasts, y=self.y, criterion=self.criterion)
+        return about | record(forecasts=rows_of(self, names), y=self.y, criterion=self.criterion)
 
     def __str__(self) -> str:
         return (
@@ -143,8 +133,7 @@ class Backtest(Result):
 
     def to_dict(self) -> dict[str, Any]:
         records = list(self.records.values())
-        about = {"data": self.data, "level": self.level, "reach": self.reach}
-        return record(**about, records=records, criterion=self.criterion)
+        return record(**vars(self) | {"records": records}, criterion=self.criterion)
 
     def __str__(self) -> str:
         text = (
@@ -194,7 +183,7 @@ def backtest(
         >>> past["default"].scores["interval_score"] < past["as_before"].scores["interval_score"]
         True
     """
-    history = require_history(data, "A backtest")
+    history = observations.require_history(data, "A backtest")
     check_level(level)
     check_seed(seed)
     checked = None if criterion is None else check_criterion(history, criterion)
@@ -209,15 +198,13 @@ def backtest(
         require_history_model(model, "A backtest")
     named = _by_name(forecasters, [model.name for model in chosen])
     pasts = [history.cut(cut) for cut in edges[:-1]]
-    actual = np.diff(failures_by(history, edges))
+    actual = np.diff(observations.failures_by(history, edges))
     jitter = np.random.default_rng(seed).uniform(1e-12, 1, actual.size)
 
     def score(name: str, mixtures: list[CountMixture], met: CriterionRecord | None) -> Record:
         made = [
-            (*period, count, *_judge(mixture, count, share, level))
-            for period, mixture, count, share in zip(
-                itertools.pairwise(edges), mixtures, actual, jitter, strict=True
-            )
+            (edges[i], edges[i + 1], actual[i], *_judge(mixture, actual[i], jitter[i], level))
+            for i, mixture in enumerate(mixtures)
             if not np.isnan(mixture.means).any()
         ]
         columns = read_only(np.array(made, dtype=float).reshape(-1, 8).T)
@@ -261,7 +248,7 @@ def origin_times(history: History, reach: float, origins: int) -> Floats:
         if isinstance(history, FailureCounts):
             earlier = history.ends[history.ends < edges[-1]][_FEWEST_PERIODS - 1 :]
             cut = float(earlier[np.argmin(np.abs(earlier - cut))]) if earlier.size else 0.0
-        if cut <= 0 or cut >= edges[-1] or failures_by(history, cut) < _FEWEST_FAILURES:
+        if not 0 < cut < edges[-1] or observations.failures_by(history, cut) < _FEWEST_FAILURES:
             break
         edges.append(cut)
     return np.array(edges[::-1])

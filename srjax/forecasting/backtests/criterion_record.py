@@ -9,7 +9,7 @@ import numpy as np
 
 from srjax.base.arrays import Bools, Floats, read_only
 from srjax.base.errors import DataError
-from srjax.base.results import Result, counted, record
+from srjax.base.results import Result, counted, record, rows_of
 from srjax.data.observations import History
 from srjax.forecasting.criteria import Criterion, check_criterion, first_met
 from srjax.forecasting.forecasts import Forecast
@@ -33,12 +33,8 @@ class CriterionRecord(Result):
         return float(errors.mean()) if errors.size else math.nan
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("cut", "by", "probability", "happened")
-        each = zip(*(getattr(self, name) for name in names), strict=True)
-        forecasts = [dict(zip(names, values, strict=True)) for values in each]
-        return record(
-            at_most=self.at_most, window=self.window, brier=self.brier, forecasts=forecasts
-        )
+        rows = rows_of(self, ("cut", "by", "probability", "happened"))
+        return record(at_most=self.at_most, window=self.window, brier=self.brier, forecasts=rows)
 
     def __str__(self) -> str:
         if not self.cut.size:

@@ -24,9 +24,7 @@ def plug_in(model: Model, history: History, edges: Floats, seed: int) -> list[Co
     fits = [fit_accepted(model, history.cut(cut), width=lambda _: width) for cut in cuts]
     chosen = fits[0].model
     if isinstance(chosen, WithGaps):
-        return [
-            _drawn(chosen, fit, until, seed) for fit, until in zip(fits, edges[1:], strict=True)
-        ]
+        return [_drawn(chosen, fit, edges[i + 1], seed) for i, fit in enumerate(fits)]
     usable = np.array([fit.status != "failed" for fit in fits])
     if not usable.any():
         return [PoissonCount(np.nan)] * len(fits)
@@ -36,19 +34,17 @@ def plug_in(model: Model, history: History, edges: Floats, seed: int) -> list[Co
     starts, ends = np.array([cuts, 0 * cuts]), np.array([edges[1:], cuts])
     if isinstance(chosen, WithCovariates):
         assert isinstance(history, FailureCounts)
-        inside = (starts[:, None] < history.ends[:, None]) & (
-            history.ends[:, None] <= ends[:, None]
-        )
+        period_ends = history.ends[:, None]
+        inside = (starts[:, None] < period_ends) & (period_ends <= ends[:, None])
         by_period = np.where(usable, chosen.expected(history, params)[0], 0.0)
         ahead, behind = np.logaddexp.reduce(np.where(inside, by_period, -np.inf), axis=1)
     else:
         ahead, behind = log_expected(chosen, starts, ends, params)
     usable &= np.isfinite(behind)
     ahead, behind = np.where(usable, [ahead, behind], 0.0)
-    logs = ahead + (
-        np.log([fit.data.failures for fit in fits]) - behind if chosen.multiplier else 0
-    )
-    return list(map(PoissonCount, np.exp(np.where(usable & (logs < 100), logs, np.nan))))
+    if chosen.multiplier:
+        ahead += np.log([fit.data.failures for fit in fits]) - behind
+    return list(map(PoissonCount, np.exp(np.where(usable & (ahead < 100), ahead, np.nan))))
 
 
 def _drawn(model: WithGaps, fit: Fit, until: float, seed: int) -> CountMixture:

@@ -9,12 +9,8 @@ from scipy import special
 
 from srjax.base.arrays import Floats
 from srjax.base.old_names import keeps_old_names
-from srjax.forecasting.counts.distributions import (
-    MOST_SUMMED,
-    count_cdfs,
-    gamma_cdfs,
-    small_quantiles,
-)
+from srjax.forecasting.counts import distributions
+from srjax.forecasting.counts.distributions import MOST_SUMMED
 from srjax.forecasting.scenarios import KNOWN_COUNTS, Scenarios
 
 _LARGEST_COUNT = 2.0**52
@@ -42,7 +38,7 @@ class CountMixture:
 
     def cdfs(self, count: float) -> Floats:
         """P(at most `count` failures) in each scenario."""
-        return count_cdfs(count, self.means, self.overdispersion)
+        return distributions.count_cdfs(count, self.means, self.overdispersion)
 
     def quantile(self, p: float) -> float:
         """The smallest count whose CDF reaches p, or inf if none does."""
@@ -77,7 +73,7 @@ class CountMixture:
 
     def _small_quantiles(self, lower: float, upper: float) -> list[float]:
         ps = lower - 1e-12, upper - 1e-12
-        return small_quantiles(ps, self.means, self.overdispersion, self.weights)
+        return distributions.small_quantiles(ps, self.means, self.overdispersion, self.weights)
 
     def _large_quantile(self, p: float) -> float:
         def reaches(count: float) -> bool:
@@ -139,14 +135,14 @@ def intensity_cdfs(log_limit: float, log_means: Floats, shape: float) -> Floats:
     """P(the intensity is at most a limit) in each scenario: a step, or a gamma CDF."""
     if shape == math.inf:
         return (log_means <= log_limit).astype(float)
-    return gamma_cdfs(shape, _exp(math.log(shape) + log_limit - log_means))
+    return distributions.gamma_cdfs(shape, _exp(math.log(shape) + log_limit - log_means))
 
 
 def intensity_quantile(p: float, log_means: Floats, shape: float, weights: Floats) -> float:
     """The intensity that is not exceeded with probability p."""
     centre = weighted_quantile(log_means, weights, p)
     if shape == math.inf or not math.isfinite(centre):
-        return float(_exp(np.asarray(centre)))
+        return float(_exp(centre))
 
     def surplus(log_limit: float) -> float:
         return float(weights @ intensity_cdfs(log_limit, log_means, shape)) - p
@@ -154,7 +150,7 @@ def intensity_quantile(p: float, log_means: Floats, shape: float, weights: Float
     width = 1.0
     while not surplus(centre - width) < 0 < surplus(centre + width) and width < 1e6:
         width *= 4
-    return float(_exp(np.asarray(first_reach(surplus, centre - width, centre + width))))
+    return float(_exp(first_reach(surplus, centre - width, centre + width)))
 
 
 def weighted_quantile(values: Floats, weights: Floats, p: float) -> float:
@@ -179,6 +175,6 @@ def first_reach(
     return high
 
 
-def _exp(logs: Floats) -> Floats:
+def _exp(logs: Floats | float) -> Floats:
     with np.errstate(over="ignore"):  # a mean past the largest float is rightly inf
         return np.asarray(np.exp(logs))

@@ -13,7 +13,7 @@ from srjax.base.messages import Message, details, join
 from srjax.base.results import Named, Result, figure, record
 from srjax.checks.covariates import covariate_model, with_diminishing_returns
 from srjax.data.observations import FailureCounts, History
-from srjax.forecasting.from_models.plans import beyond_observed
+from srjax.forecasting.from_models.plans import beyond_observed, with_plan
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
 from srjax.models.protocol import Model, WithCovariates
@@ -133,30 +133,21 @@ class _NextPeriod:
     def split(self, budget: float) -> Floats:
         """The best amount of each covariate."""
         worth = self.effects / self.prices
-        order = np.argsort(-worth)[
-            : np.sum(worth > 0) if self.diminishing else int(worth.max() > 0)
-        ]
-        amounts = np.zeros(worth.size)
+        used, amounts = np.argsort(-worth)[: np.sum(worth > 0)], np.zeros(worth.size)
         # Those that get any are used until a further unit of money adds the same to each.
-        for count in range(order.size, 0, -1):
-            used = order[:count]
+        while self.diminishing and used.size > 1:
             margin = self.effects[used].sum() / (budget + self.prices[used].sum())
-            if worth[used[-1]] >= margin or count == 1:
-                amounts[used] = (
-                    worth[used] / margin - 1 if count > 1 else budget / self.prices[used]
-                )
-                break
+            if worth[used[-1]] >= margin:
+                amounts[used] = worth[used] / margin - 1
+                return amounts
+            used = used[:-1]
+        amounts[used[:1]] = budget / self.prices[used[:1]]
         return amounts
 
     def found(self, amounts: Floats) -> float:
         """The failures expected in the period."""
-        data, given = self.data, np.log1p(amounts) if self.diminishing else amounts
-        pairs = zip(data.covariates.items(), given, strict=True)
-        longer = FailureCounts(
-            np.append(data.ends, 2 * data.end - data.starts[-1]),
-            np.append(data.counts, 0),
-            covariates={name: np.append(past, new) for (name, past), new in pairs},
-        )
+        given = np.log1p(amounts) if self.diminishing else amounts
+        longer = with_plan(self.data, dict(zip(self.data.covariates, given, strict=True)), 1)
         return float(np.exp(self.model.expected(longer, self.fit.params)[0][-1, 0]))
 
     def least_budget(self, failures: float) -> float:
@@ -194,10 +185,8 @@ class _NextPeriod:
             rivals = " or ".join(np.array(names)[close])
             text = "The data do not clearly show that {covariate} is worth more than {}."
             yield Message("unclear-choice", text, rivals, covariate=names[best])
+        text = "{covariate} never falls. If it is a running total, it cannot be chosen freely."
         for name, amount in zip(names, amounts, strict=True):
             steps = np.diff(self.data.covariates[name])
             if amount and steps.size > 3 and steps.min() >= 0:
-                text = (
-                    "{covariate} never falls. If it is a running total, it cannot be chosen freely."
-                )
                 yield Message("running-total", text, covariate=name)

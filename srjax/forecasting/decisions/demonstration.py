@@ -9,7 +9,6 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import gammaincinv
 
-from srjax.base.arrays import Floats
 from srjax.base.errors import DataError, check_count, check_level, check_positive
 from srjax.base.messages import Message, details
 from srjax.base.results import Result, counted, figure, level_text, record
@@ -204,7 +203,6 @@ class SequentialTest(Result):
     def _crossings(self) -> list[_Crossing]:
         """The first time at each line, in order. Counts can be judged only at a period's end."""
         data = self.data
-        accepted_at: Floats
         if isinstance(data, FailureCounts):
             times, seen = data.ends, data.counts.cumsum()
             accepted_at, accepts = times, times >= self.accept_time(seen)
@@ -254,11 +252,9 @@ def sequential_test(
     history = require_history(data, "A sequential test")
     if check_positive(discrimination, "discrimination ratio") <= 1:
         raise DataError(f"The discrimination ratio must be above 1; got {discrimination:g}.")
-    if (
-        check_level(producer_risk, "producer's risk")
-        + check_level(consumer_risk, "consumer's risk")
-        >= 1
-    ):
+    check_level(producer_risk, "producer's risk")
+    check_level(consumer_risk, "consumer's risk")
+    if producer_risk + consumer_risk >= 1:
         raise DataError("The two risks must sum to less than 1, such as 0.1 and 0.1.")
     target = _target(target_intensity, mtbf)
     return SequentialTest(history, target, discrimination, producer_risk, consumer_risk)

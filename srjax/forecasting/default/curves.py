@@ -135,10 +135,8 @@ def curve_levels(summary: HistorySummary, posterior: CurvePosterior, ahead: Floa
     shapes = []
     for curve, points in zip(CURVES, posterior.points, strict=True):
         model, params = _model(curve, points)
-        shapes.append(
-            model.unchecked_log_intensity(times, params)
-            - model.unchecked_log_mean(times[0], params)
-        )
+        log_rates = model.unchecked_log_intensity(times, params)
+        shapes.append(log_rates - model.unchecked_log_mean(times[0], params))
     levels = jnp.concatenate(shapes, axis=1).T
     levels += jnp.log(total_shape(summary) / summary.length) - summary.log_recent_rate
     return jnp.minimum(levels, levels[:, :1] + _HIGHEST_RISE)

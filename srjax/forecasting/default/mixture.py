@@ -72,9 +72,8 @@ def draw_paths(
         summary, mixture, _common_random_numbers(seed), log_totals, wanted
     )
     levels = rules.without_unseen_fall(drawn[:-1], drawn[-1], holding, falling)
-    return levels + (summary.log_recent_rate - rules.rebound(levels, summary))[
-        :, None
-    ], overdispersion
+    shifts = summary.log_recent_rate - rules.rebound(levels, summary)
+    return levels + shifts[:, None], overdispersion
 
 
 @functools.lru_cache(maxsize=2)

@@ -106,35 +106,8 @@ def apply_network(network: Network, inputs: Inputs) -> tuple[Array, Regime]:
     return jax.nn.log_softmax(network.gate(hidden)), regimes
 
 
-def new_network(features: Array, hidden: int, regimes: int, key: Array) -> Network:
-    """A network to learn from, for features like these rows."""
-    keys = iter(jax.random.split(key, 10))
-
-    def layer(inputs: int, outputs: int, size: float, bias_size: float) -> Layer:
-        matrix = size * jax.random.normal(next(keys), (inputs, outputs), features.dtype)
-        return Layer(matrix, bias_size * jax.random.normal(next(keys), (outputs,), features.dtype))
-
-    width = features.shape[1]
-    # Random biases on the outputs make the regimes differ from the start.
-    return Network(
-        centre=features.mean(axis=0),
-        spread=features.std(axis=0),
-        first=layer(width, hidden, width**-0.5, 0),
-        second=layer(hidden, hidden, hidden**-0.5, 0),
-        gate=layer(hidden, regimes + 1, 0.01, 0.3),
-        scalars=layer(hidden, 5 * regimes, 0.01, 0.3),
-        stages=layer(hidden, 3 * regimes * STAGES, 0.01, 0.3),
-    )
-
-
-def named_arrays(networks: Network) -> dict[str, Array]:
-    """The weights as `WEIGHTS_FILE` holds them."""
-    pairs = jax.tree.leaves_with_path(networks)
-    return {jax.tree_util.keystr(path, simple=True, separator="."): array for path, array in pairs}
-
-
 def load_networks(file: Traversable) -> Network:
-    """Read what `named_arrays` gave, in float64."""
+    """Read weights, in float64. Each array is named by its path, such as `gate.bias`."""
     with file.open("rb") as stream:
         arrays = {name: array.astype(float) for name, array in np.load(stream).items()}
     layers = {

@@ -106,10 +106,11 @@ def draw_futures(model: WithGaps, history: FailureTimes, draws: Params, seed: in
 def _draw(
     model: WithGaps, count: int, params: Params, failures: Array, waited: Array, seed: Array
 ) -> Array:
+    def one_future(key: Array, one: Params) -> Array:
+        return model.draw_times(key, one, failures, waited, count)
+
     keys = jax.random.split(jax.random.key(seed), len(params[model.names[0]]))
-    return jax.vmap(lambda key, one: model.draw_times(key, one, failures, waited, count))(
-        keys, params
-    )
+    return jax.vmap(one_future)(keys, params)
 
 
 @program(statics=1)

@@ -1,7 +1,7 @@
 """Scenarios from a covariate model's posterior, under a plan of future effort."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -16,6 +16,7 @@ from srjax.data.observations import FailureCounts
 from srjax.data.plans import read_plan
 from srjax.forecasting.doubts import about_size
 from srjax.forecasting.from_models.curves import CurveScenarios, from_posterior
+from srjax.forecasting.spans import last_period
 from srjax.inference.bayes.posterior import Posterior
 from srjax.models.protocol import WithCovariates
 
@@ -45,31 +46,34 @@ class PlanScenarios(CurveScenarios):
 
 
 def under_plan(model: WithCovariates, posterior: Posterior, plan: Any) -> PlanScenarios:
-    """The scenarios. Planned periods are as long as the last one."""
+    """The scenarios."""
     data = cast(FailureCounts, posterior.data)
     planned = _planned(model, plan)
     periods = min(_REACH_WITHOUT_COVARIATES * data.ends.size, _MOST_PERIODS)
     periods = len(planned[model.covariates[0]]) if planned else periods
     check_count(periods, "The number of periods in the plan", most=_MOST_PERIODS)
-    edges = data.end + (data.end - data.starts[-1]) * np.arange(periods + 1)
-    whole = FailureCounts(
-        np.append(data.ends, edges[1:]),
-        np.append(data.counts, np.zeros(periods)),
-        covariates={name: np.append(data.covariates[name], planned[name]) for name in planned},
-    )
+    whole = with_plan(data, planned, periods)
+    edges = whole.ends[data.ends.size - 1 :]
     curves = from_posterior(posterior)
     log_means, log_left = model.expected(whole, curves.params)
     past, future = np.split(np.exp(log_means), [data.ends.size])
     # The trend of the bare counts says little once effort is known.
-    doubts = [
-        *(about_size(data) if model.covariates else curves.warnings),
-        *model.diagnose(data, {}),
-    ]
+    doubts = list(about_size(data) if model.covariates else curves.warnings)
+    doubts += model.diagnose(data, {})
     doubts += beyond_observed(data, planned, "The plan")
     doubts += about_dispersion(data, past @ curves.weights, len(posterior.draws))
     fields: dict[str, Any] = vars(curves) | {"limit": float(edges[-1]), "warnings": tuple(doubts)}
     return PlanScenarios(
         **fields, edges=edges, means=future, left=np.exp(log_left), is_planned=bool(data.covariates)
+    )
+
+
+def with_plan(data: FailureCounts, planned: Mapping[str, Any], periods: int) -> FailureCounts:
+    """The history, and then periods as long as its last, with planned effort and no failures."""
+    return FailureCounts(
+        np.append(data.ends, data.end + last_period(data) * np.arange(1, periods + 1)),
+        np.append(data.counts, np.zeros(periods)),
+        covariates={name: np.append(data.covariates[name], planned[name]) for name in planned},
     )
 
 

@@ -69,9 +69,8 @@ def posterior_scenarios(posterior: Posterior, plan: Any, seed: int) -> CurveScen
     """The futures that a posterior's draws lead to."""
     model, history = posterior.model, posterior.data
     require_history_model(model, "A forecast")
-    scenarios: CurveScenarios
     if isinstance(model, WithCovariates):
-        scenarios = under_plan(model, posterior, plan)
+        scenarios: CurveScenarios = under_plan(model, posterior, plan)
     elif plan is not None:
         raise DataError(f"{model.name} has no covariates, so it can make no use of a plan.")
     elif isinstance(model, WithGaps):

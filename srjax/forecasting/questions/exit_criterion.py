@@ -20,10 +20,7 @@ class ExitCriterion(Goal):
     name, metavar, column = "criterion", "K WINDOW", "Ship date"
     help = "An exit criterion: at most K failures in a window this long (in days for dates)."
     subjects = Named(
-        {
-            "criterion_probability": "criterion's probability",
-            "time_to_criterion": "time to the criterion",
-        }
+        criterion_probability="criterion's probability", time_to_criterion="time to the criterion"
     )
 
     def __post_init__(self) -> None:

@@ -20,7 +20,7 @@ class AtMost(Gated):
 
     name, metavar, needs_until = "at_most", "K", True
     help = "The probability of at most K failures by the time forecast up to."
-    subjects = Named({"at_most": "probability of at most so many"})
+    subjects = Named(at_most="probability of at most so many")
 
     def __post_init__(self) -> None:
         check_count(self.count, "at_most", least=0)
@@ -50,7 +50,7 @@ class Mission(Question):
     length: float
 
     name, metavar, help = "mission", "LENGTH", "The probability of no failure for this long."
-    subjects = Named({"reliability": "mission's probability"})
+    subjects = Named(reliability="mission's probability")
 
     def answer(self, context: Context) -> dict[str, Answer]:
         return {"reliability": context.forecast.reliability(self.length)}
@@ -97,7 +97,7 @@ class Costs(Question):
         "The cheapest release, from the cost of a failure in test, one in the field, and a unit of "
         "testing time."
     )
-    subjects = Named({"time_to_release": "release time"})
+    subjects = Named(time_to_release="release time")
 
     def answer(self, context: Context) -> dict[str, Answer]:
         return {"time_to_release": context.forecast.time_to_release(**self.arguments)}
@@ -112,7 +112,7 @@ class IntensityLimit(Question):
     """It is answered unasked."""
 
     is_detail = True
-    subjects = Named({"intensity_limit": "intensity's limit"})
+    subjects = Named(intensity_limit="intensity's limit")
 
     def answer(self, context: Context) -> dict[str, Answer]:
         return {"intensity_limit": context.forecast.intensity_limit(context.until, context.level)}
@@ -129,7 +129,7 @@ class Remaining(Question):
     """It is answered unasked, where the forecaster counts faults."""
 
     is_detail = True
-    subjects = Named({"none_remain": "number remaining"})
+    subjects = Named(none_remain="number remaining")
 
     def answer(self, context: Context) -> dict[str, Answer]:
         return {"none_remain": context.forecast.remaining().cdf(0)}

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-
 from srjax.base.errors import DataError
 from srjax.base.messages import option
 from srjax.base.results import Named
@@ -80,7 +78,6 @@ def silence(history: History) -> float:
 
 def last_failure(history: History) -> float:
     """The time of the last failure, or the end of its period. It is 0 if there is none."""
-    times = (
-        history.ends[history.counts > 0] if isinstance(history, FailureCounts) else history.times
-    )
-    return float(np.max(times, initial=0.0))
+    if isinstance(history, FailureCounts):
+        return float(history.ends[history.counts > 0].max(initial=0.0))
+    return float(history.times.max(initial=0.0))

@@ -16,12 +16,7 @@ class Target(Goal):
 
     name, metavar, column = "target_intensity", "RATE", "Target met"
     help = "The target, in failures per unit of time (per day for dates)."
-    subjects = Named(
-        {
-            "target_probability": "target's probability",
-            "time_to_target": "time to the target",
-        }
-    )
+    subjects = Named(target_probability="target's probability", time_to_target="time to the target")
 
     def answer(self, context: Context) -> dict[str, Answer]:
         forecast = context.forecast
@@ -83,7 +78,7 @@ class Target(Goal):
 class Halving(Question):
     """It is answered unasked, where there is no goal."""
 
-    subjects = Named({"median_time_to_halve": "time to halve"})
+    subjects = Named(median_time_to_halve="time to halve")
 
     def answer(self, context: Context) -> dict[str, Answer]:
         half = context.rate.median / 2
@@ -95,9 +90,8 @@ class Halving(Question):
     def sentence(self, context: Context) -> str:
         sure, median = context.answers["time_to_halve"], context.answers["median_time_to_halve"]
         if median.never:
-            return (
-                f"The rate is not expected to halve, looking as far as {context.horizon(median)}."
-            )
+            horizon = context.horizon(median)
+            return f"The rate is not expected to halve, looking as far as {horizon}."
         text = f"The rate is 50% likely to have halved {context.by(median)}"
         level = level_text(context.level)
         if sure.never:
