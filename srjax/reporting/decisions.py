@@ -10,6 +10,7 @@ from srjax.checks.changes import ChangePoint
 from srjax.checks.covariates import CovariateRanking, EffortTest
 from srjax.forecasting.decisions.allocation import Allocation
 from srjax.forecasting.decisions.demonstration import SequentialTest
+from srjax.reporting import plots
 from srjax.reporting.pages import Element, Picture, Section, Table, Text
 from srjax.reporting.text import pvalue
 
@@ -35,8 +36,6 @@ def effort_section(
     ranking: CovariateRanking, test: EffortTest, allocations: Sequence[Allocation] = ()
 ) -> Section:
     """The verdict, any splits of a budget, the effects and the ranking."""
-    from srjax.reporting import plots
-
     blocks: list[Element] = [Text(effort_verdict(test, list(ranking.data.covariates)), "lead")]
     for allocation in allocations:
         blocks.append(Text(allocation.describe()))
@@ -61,8 +60,6 @@ def effort_section(
 
 def change_section(change: ChangePoint) -> Section:
     """The verdict and its picture."""
-    from srjax.reporting import plots
-
     first, *rest = change.describe()
     caption = "The failures, and the best curves with and without a change."
     picture = Picture("change-point", caption, partial(plots.change_point, change))
@@ -72,8 +69,6 @@ def change_section(change: ChangePoint) -> Section:
 
 def sequential_section(test: SequentialTest) -> Section:
     """The decision and its chart."""
-    from srjax.reporting import plots
-
     verdict, risks = test.describe()
     blocks: list[Element] = [Text(verdict, "lead"), Text(risks)]
     blocks += [Text(warning, "warning") for warning in test.warnings]

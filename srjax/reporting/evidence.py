@@ -30,12 +30,8 @@ def trust(backtest: Backtest | None) -> str:
     )
     text += f"; in {above}, more failures came than it allowed." if above else "."
     if bdtr(made.held, total, made.level) < 0.05:
-        text += " That is too few: take the range as too narrow."
-    elif total < 5:
-        text += " That is too few forecasts to judge by."
-    else:
-        text += " That is as expected."
-    return text
+        return f"{text} That is too few: take the range as too narrow."
+    return f"{text} That is {'too few forecasts to judge by' if total < 5 else 'as expected'}."
 
 
 def checks(backtest: Backtest | None, trend: Trend) -> list[str]:

@@ -27,13 +27,13 @@ def history_sections(
     forecast, level, until = outlook.forecast, outlook.level, outlook.furthest.until
     answer: list[Element] = [Text(text, "lead") for text in first_screen(outlook)]
     answer += [Text(warning, "warning") for warning in (*doubts, *outlook.caveats)]
-    answer += _answer_pictures(outlook)
+    chance, rate, fan = _chance_picture(outlook), _rate_picture(outlook), _fan_picture(outlook)
+    answer += [chance, rate] if chance else [rate, fan]
 
     running = partial(plots.running_trend, forecast.data)
     caption = "Laplace's test as the history grew. Below the band, failures lie early in it."
     checks: list[Element] = [Text(line) for line in evidence.checks(backtest, trend)]
-    if _chance_picture(outlook):
-        checks.append(_fan_picture(outlook))
+    checks += [fan] if chance else []
     checks += [sections.record_picture(backtest)] if backtest else []
     checks.append(Picture("trend", caption, running, fitted=False))
 
@@ -52,34 +52,21 @@ def history_sections(
 
 def backtest_page(backtest: Backtest, command: str) -> str:
     """The command's page on a backtest alone."""
-    blocks: list[Element] = [
-        Text(evidence.trust(backtest), "lead"),
-        sections.record_picture(backtest),
-    ]
+    pictures = [sections.record_picture(backtest), *sections.calibration_pictures(backtest)]
     table = Table(*backtest.table(), sections.backtest_table(backtest).caption)
     met = map(Text, backtest.criterion_lines())
-    record = Section(
-        "How earlier forecasts did",
-        [*blocks, *sections.calibration_pictures(backtest), table, *met],
-    )
-    data = backtest.data
-    return render_page(
-        f"Backtest: {data.source.name}",
-        f"{data}.",
-        [record, sections.provenance(data.source, command)],
-        "cli",
-    )
+    blocks: list[Element] = [Text(evidence.trust(backtest), "lead"), *pictures, table, *met]
+    source = backtest.data.source
+    parts = [Section("How earlier forecasts did", blocks), sections.provenance(source, command)]
+    return render_page(f"Backtest: {source.name}", f"{backtest.data}.", parts, "cli")
 
 
-def _answer_pictures(outlook: Outlook) -> list[Element]:
+def _rate_picture(outlook: Outlook) -> Picture:
     target = next((goal.intensity for goal in outlook.questions.of_kind(Target)), None)
     draw = partial(plots.intensity, outlook.forecast, outlook.furthest.until, outlook.level, target)
-    caption = (
-        f"The rate of {outlook.noun}s, and its forecast{' against the target' if target else ''}."
-    )
-    rate = Picture("intensity", caption, draw, fitted=False)
-    chance = _chance_picture(outlook)
-    return [chance, rate] if chance else [rate, _fan_picture(outlook)]
+    against = " against the target" if target else ""
+    caption = f"The rate of {outlook.noun}s, and its forecast{against}."
+    return Picture("intensity", caption, draw, fitted=False)
 
 
 def _chance_picture(outlook: Outlook) -> Picture | None:
@@ -87,9 +74,8 @@ def _chance_picture(outlook: Outlook) -> Picture | None:
     asked = outlook.questions.of_kind(ExitCriterion)
     if not asked or outlook.answers["time_to_criterion"] == 0:
         return None
-    draw = partial(
-        plots.criterion_chance, outlook.forecast, **asked[0].arguments, level=outlook.level
-    )
+    at_most, window = asked[0].at_most, asked[0].window
+    draw = partial(plots.criterion_chance, outlook.forecast, at_most, window, outlook.level)
     caption = f"When to ship: the chance of {asked[0].describe(outlook)} by then."
     return Picture("criterion-chance", caption, draw, fitted=False)
 

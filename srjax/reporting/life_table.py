@@ -40,9 +40,8 @@ class LifeTable(Result):
     @property
     def headline(self) -> str:
         """The median life."""
-        return (
-            f"Half of all units fail within about {self.fit.data.clock.span(self.ages.estimate[1])}"
-        )
+        median = self.fit.data.clock.span(self.ages.estimate[1])
+        return f"Half of all units fail within about {median}"
 
     def sentences(self) -> list[str]:
         """The rest of the answer."""
@@ -58,15 +57,13 @@ class LifeTable(Result):
             f"The ranges span all models that fit about as well as the best, {name}. "
             f"By it, the mean life is {figure(self.mean, 3)}. {risk}.",
         ]
-        if self.goodness and self.goodness["anderson_darling"].bootstrap_pvalue >= 0.05:
-            p = self.goodness["anderson_darling"].bootstrap_pvalue
+        if self.goodness and (p := self.goodness["anderson_darling"].bootstrap_pvalue) >= 0.05:
             lines.append(f"The data are consistent with {name} (Anderson-Darling p = {p:.2f}).")
         return lines
 
     def to_dict(self) -> dict[str, Any]:
-        return record(
-            **vars(self) | {"fit": self.fit.model.name}, caveat_details=details(self.caveats)
-        )
+        fields = vars(self) | {"fit": self.fit.model.name}
+        return record(**fields, caveat_details=details(self.caveats))
 
     def __str__(self) -> str:
         caveats = (f"Caveat: {caveat}" for caveat in self.caveats)

@@ -4,7 +4,7 @@ import base64
 import functools
 import io
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from srjax.base.messages import Caller, Message, worded
@@ -62,10 +62,8 @@ class Picture:
             if not self.fitted:
                 canvas.subplots_adjust(left=0.165, right=0.965, bottom=0.15, top=0.96)
             self.draw(ax=canvas.add_subplot())
-            metadata = dict.fromkeys(
-                ("Date", "Creator", "Format", "Type") if kind == "svg" else ("Software",)
-            )
-            canvas.savefig(output, format=kind, dpi=150, metadata=metadata)
+            left_out = ("Date", "Creator", "Format", "Type") if kind == "svg" else ("Software",)
+            canvas.savefig(output, format=kind, dpi=150, metadata=dict.fromkeys(left_out))
         return output.getvalue()
 
 
@@ -77,7 +75,7 @@ class Section:
     """A heading and what stands under it. Neighbouring pictures sit side by side."""
 
     heading: str
-    blocks: list[Element] = field(default_factory=list)
+    blocks: list[Element]
     folded: bool = False
     """Whether only the heading shows until it is clicked."""
 

@@ -76,13 +76,8 @@ def fit_pictures(fits: tuple[Fit, ...], until: float | None = None) -> list[Elem
     if not isinstance(data, Lifetimes):
         draw = partial(plots.fitted_curves, fits[:_SHOWN], until)
         return [Picture("fitted-curves", f"The failures, and {which}.", draw, fitted=False)]
-    pictures: list[Element] = [
-        Picture(
-            "ecdf",
-            f"The share failed by each time, and {which}.",
-            partial(plots.ecdf, fits[:_SHOWN]),
-        )
-    ]
+    caption = f"The share failed by each time, and {which}."
+    pictures: list[Element] = [Picture("ecdf", caption, partial(plots.ecdf, fits[:_SHOWN]))]
     if has_empirical_cdf(data):
         near = "Points near the line mean a good fit."
         pictures.append(Picture("qq", f"Q-Q plot. {near}", partial(plots.qq, best)))

@@ -1,7 +1,5 @@
 """The numbers behind the charts, whichever way they are drawn."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from srjax.base.arrays import Floats, Ints
@@ -9,14 +7,6 @@ from srjax.data.observations import FailureCounts, History, failures_by
 from srjax.forecasting.forecasts import Forecast
 
 _BINS = 16
-
-
-class ChanceCurve(NamedTuple):
-    """The chance that a criterion is met by each time, and the wait for each level reached."""
-
-    times: Floats
-    chances: Floats
-    reached: dict[float, float]
 
 
 def thinned(size: int, most: int = 600) -> Ints:
@@ -57,8 +47,11 @@ def rates_between(history: History, edges: Floats) -> Floats:
 
 def chance_curve(
     forecast: Forecast, at_most: int, window: float, level: float, steps: int
-) -> ChanceCurve:
-    """The curve from now until a little after the chance reaches `level`."""
+) -> tuple[Floats, Floats, dict[float, float]]:
+    """Times, the chance that a criterion is met by each, and the wait for each level reached.
+
+    The times run from now until a little after the chance reaches `level`.
+    """
     end = forecast.data.end
     waits = {p: forecast.time_to_criterion(at_most, window, p) for p in (1 - level, 0.5, level)}
     reached = {p: wait.value for p, wait in waits.items() if not wait.never}
@@ -67,4 +60,4 @@ def chance_curve(
     longest = max([least, *(1.2 * wait for wait in reached.values())])
     times = np.linspace(end, min(end + longest, forecast.limit), steps)
     chances = [forecast.criterion_probability(at_most, window, time).value for time in times]
-    return ChanceCurve(times, np.array(chances), reached)
+    return times, np.array(chances), reached

@@ -50,11 +50,8 @@ def outlook_text(outlook: Outlook) -> str:
 
 
 def _rate(outlook: Outlook) -> str:
-    history, direction, (length, unit) = (
-        outlook.forecast.data,
-        outlook.forecast.direction,
-        outlook.per,
-    )
+    history, direction = outlook.forecast.data, outlook.forecast.direction
+    length, unit = outlook.per
     low, median, high = (figure(length * rate, 2) for rate in outlook.rate)
     noun = outlook.noun if median == "1" else f"{outlook.noun}s"
     now = f"The rate is now about {median} {noun} per {unit} ({low} to {high})"

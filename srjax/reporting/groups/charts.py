@@ -99,8 +99,8 @@ def total_chart(outlook: Outlook, looks_ahead: bool) -> Chart:
     times, totals = series.running_total(history, most=120)
     if isinstance(history, FailureTimes):
         times, totals = np.repeat(times, 2)[1:], np.repeat(totals, 2)[:-1]
-    chart = Chart(f"{outlook.noun.capitalize()}s so far", history.clock, 0, history.end, 1)
-    chart.top = 1.05 * max(history.failures, 4)
+    top = 1.05 * max(history.failures, 4)
+    chart = Chart(f"{outlook.noun.capitalize()}s so far", history.clock, 0, history.end, top)
     if looks_ahead:
         ahead, fan = _fan(outlook, "failures")
         chart.caption += ", and the range of those to come"

@@ -11,22 +11,16 @@ from srjax.data.observations import FailureCounts
 from srjax.data.readers.cells.ordering import are_priorities, are_versions
 from srjax.forecasting.doubts import FEWEST_FAILURES, FEWEST_PERIODS
 from srjax.forecasting.forecasts import FailureCount
+from srjax.forecasting.questions import groups
 from srjax.forecasting.questions.context import WEEKLY
-from srjax.forecasting.questions.groups import (
-    STATUSES,
-    GroupStatus,
-    last_failure,
-    meets_goals,
-    silence,
-    status,
-)
+from srjax.forecasting.questions.groups import STATUSES, GroupStatus, last_failure
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.forecasting.questions.question import Cell
 from srjax.reporting.pages import Element, Section, Table, Text
 from srjax.reporting.text import printable
 
 TOO_SMALL = "too few to forecast"
-_DIRECTIONS = {"rising": "↑ rising", "unclear": "→ no clear change", "falling": "↓ falling"}
+_ARROWS = {"rising": "↑ rising", "unclear": "→ no clear change", "falling": "↓ falling"}
 _MOST_NAMED = 5
 
 
@@ -89,19 +83,15 @@ class Overview:
         """Why they do."""
         attention = self.rows["attention"]
         rising = [row for row in attention if _is_rising(row.outlook)]
-        lines = (
-            [f"{self.noun.capitalize()}s have sped up in {self._names(rising)}."] if rising else []
-        )
+        failures = f"{self.noun.capitalize()}s"
+        lines = [f"{failures} have sped up in {self._names(rising)}."] if rising else []
         if self._goals:
-            unmet = [row for row in attention if not meets_goals(row.outlook)]
-            goal = f"The goal, {' and '.join(one.describe(self._first) for one in self._goals)},"
-            lines += [
-                f"{goal} is not met yet in {self._names(unmet)}."
-                if unmet
-                else f"{goal} is met in every group."
-            ]
+            unmet = [row for row in attention if not groups.meets_goals(row.outlook)]
+            goal = " and ".join(one.describe(self._first) for one in self._goals)
+            verdict = f"not met yet in {self._names(unmet)}" if unmet else "met in every group"
+            lines += [f"The goal, {goal}, is {verdict}."]
         elif steady := [row for row in attention if row not in rising]:
-            subject = "They" if rising else f"{self.noun.capitalize()}s"
+            subject = "They" if rising else failures
             lines += [f"{subject} have not clearly slowed in {self._names(steady)}."]
         return lines
 
@@ -158,7 +148,7 @@ class Overview:
         parts = ["\n".join([f"{self.headline}.", *self.lead])]
         parts += [self._text_table(), self.caption] if self.active else []
         if quiet := self.rows["quiet"]:
-            latest_first = sorted(quiet, key=lambda row: silence(row.outlook.forecast.data))
+            latest_first = sorted(quiet, key=lambda row: groups.silence(row.outlook.forecast.data))
             parts.append(f"{self.headings['quiet']}: {self._names(latest_first)}.")
         return "\n\n".join(parts)
 
@@ -168,10 +158,8 @@ class Overview:
             for rows in self.active.values()
             for row in rows
         ]
-        header, *lines = text_table([f"  {_short(self.column)}", *self.header[1:]], cells).split(
-            "\n"
-        )
-        table = [header]
+        lines = text_table([f"  {_short(self.column)}", *self.header[1:]], cells).split("\n")
+        table = [lines.pop(0)]
         for name, rows in self.active.items():
             table += [self.headings[name], *(lines.pop(0) for _ in rows)]
         return "\n".join(table)
@@ -189,8 +177,7 @@ class Overview:
         if not self._clock.start:
             return True
         four_weeks = self._first.periods["four weeks"].until
-        is_other = not math.isclose(self._first.failures.until, four_weeks)
-        return self._first.has_until and is_other
+        return self._first.has_until and not math.isclose(self._first.until, four_weeks)
 
     @property
     def _until_heading(self) -> str:
@@ -201,11 +188,10 @@ class Overview:
         return f"Next {waits.pop()}"
 
     def _row(self, name: str, outlook: Outlook) -> Row:
-        found = status(outlook)
+        found = groups.status(outlook)
         return Row(name, outlook, found, [] if found == "quiet" else self._cells(outlook))
 
     def _cells(self, outlook: Outlook) -> list[Cell]:
-        history = outlook.forecast.data
         counts = [outlook.periods["four weeks"]] if self._clock.start else []
         counts += [outlook.failures] if self._shows_until else []
         if outlook.is_small:
@@ -213,13 +199,10 @@ class Overview:
         else:
             low, rate, high = (figure(outlook.per.length * one, 2) for one in outlook.rate)
             verdict = outlook.forecast.direction.verdict
-            ahead = [
-                Cell(rate, f"{low} to {high}", "rate"),
-                Cell(_DIRECTIONS[verdict], "", verdict),
-            ]
+            ahead = [Cell(rate, f"{low} to {high}", "rate"), Cell(_ARROWS[verdict], look=verdict)]
             ahead += [_count(count, outlook.level) for count in counts]
         goals = [goal.cell(outlook) for goal in outlook.goals]
-        return [Cell(f"{history.failures:,}"), *ahead, *goals]
+        return [Cell(f"{outlook.forecast.data.failures:,}"), *ahead, *goals]
 
 
 def _is_rising(outlook: Outlook) -> bool:

@@ -1,11 +1,9 @@
 """A posterior's draws: whether the chains have converged, and what they show."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from srjax.base.arrays import Floats
+from srjax.base.arrays import Floats, Ints
 from srjax.base.errors import DataError, unknown_name
 from srjax.base.results import figure
 from srjax.inference.bayes.posterior import Posterior
@@ -33,7 +31,7 @@ def trace(posterior: Posterior, parameter: str, ax: Axes | None = None) -> Axes:
         >>> ax = trace(posterior, "rate", ax=Figure().subplots())
     """
     ax = style.prepare(ax, "Draw", parameter)
-    for chain, look in zip(_draws(posterior, parameter), style.lines(), strict=False):
+    for chain, look in style.styled(_draws(posterior, parameter)):
         ax.plot(chain, color=look["color"], linewidth=0.4, alpha=0.6, rasterized=True)
     return ax
 
@@ -121,7 +119,7 @@ def gelman_rubin(posterior: Posterior, parameter: str, ax: Axes | None = None) -
     ratio = pooled / np.where(within > 0, within, np.nan)
     curves = {"Ratio": ratio, "Pooled width": pooled / widest, "Within chains": within / widest}
     ax = style.prepare(ax, "Draw", f"Interval widths of {parameter}")
-    for (label, curve), look in zip(curves.items(), style.lines(), strict=False):
+    for (label, curve), look in style.styled(curves.items()):
         ax.plot(ends, curve, label=label, **look)
     ax.set_ylim(bottom=0)
     return style.legend(ax, "lower right")
@@ -179,9 +177,8 @@ def histogram(
     ax.stairs(heights, edges, fill=True, color="#DDDDDD")
     ax.plot(points, density, color=style.INK, label="Kernel density")
     if fit is not None and fit.status == "converged":
-        ax.axvline(
-            fit.params[parameter], color=style.BLUE, label=f"ML {figure(fit.params[parameter])}"
-        )
+        mle = fit.params[parameter]
+        ax.axvline(mle, color=style.BLUE, label=f"ML {figure(mle)}")
     mean = posterior.estimate()[parameter]
     ax.axvline(mean, color=style.RED, linestyle="--", label=f"Bayes (mean) {figure(mean)}")
     ax.set_xlim(points[0], points[-1])
@@ -194,7 +191,7 @@ def _draws(posterior: Posterior, parameter: str) -> Floats:
     return posterior.draws[parameter]
 
 
-def _each_chain(ax: Axes, x: Any, curves: Floats) -> Axes:
-    for number, (curve, look) in enumerate(zip(curves, style.lines(), strict=False), 1):
+def _each_chain(ax: Axes, x: Ints, curves: Floats) -> Axes:
+    for number, (curve, look) in enumerate(style.styled(curves), 1):
         ax.plot(x, curve, label=f"Chain {number}", **look)
     return style.legend(ax, "upper right", columns=2) if len(curves) <= 8 else ax

@@ -15,7 +15,7 @@ from srjax.inference.bayes.posterior import Posterior
 from srjax.inference.likelihood.fits import Fit
 from srjax.models import registry
 from srjax.models.growth import log_expected
-from srjax.models.protocol import Model, PoissonProcess, require_curves
+from srjax.models.protocol import Model, Params, PoissonProcess, require_curves
 from srjax.reporting.plots import style
 from srjax.reporting.series import thinned
 
@@ -58,7 +58,7 @@ def family(
     ax = style.prepare(ax, "Time", _name(curve))
     values = {name: np.ravel(given) for name, given in params.items()}
     tops = []
-    for point, look in zip(itertools.product(*values.values()), style.lines(), strict=False):
+    for point, look in style.styled(itertools.product(*values.values())):
         one = chosen.checked(dict(zip(values, point, strict=True)))
         label = ", ".join(f"{n} {v:g}" for n, v in one.items() if values[n].size > 1)
         heights = chosen.evaluate(curve, x, **one)
@@ -94,7 +94,7 @@ def ecdf(fits: Fit | Sequence[Fit], ax: Axes | None = None) -> Axes:
     ax = style.prepare(ax, style.time_label(sample.clock), _name("cdf"))
     _draw_empirical(ax, sample, "cdf")
     x = _range(sample)
-    for fit, look in zip(listed, style.lines(), strict=False):
+    for fit, look in style.styled(listed):
         ax.plot(x, fit.curve("cdf", x), label=fit.model.name, **look)
     return style.legend(ax, "lower right")
 
@@ -115,8 +115,7 @@ def qq(fit: Fit, ax: Axes | None = None) -> Axes:
         >>> fit = srjax.fit("weibull", srjax.Lifetimes(srjax.datasets.load("xie").times))
         >>> ax = qq(fit, ax=Figure().subplots())
     """
-    ax = style.prepare(ax, f"Quantile of {fit.model.name}", "Observed lifetime")
-    return _draw_quantiles(ax, _sample(fit), fit.model, {"ML": fit.params})
+    return _draw_quantiles(ax, fit, {"ML": fit.params})
 
 
 def pp(fit: Fit, ax: Axes | None = None) -> Axes:
@@ -135,7 +134,7 @@ def pp(fit: Fit, ax: Axes | None = None) -> Axes:
         >>> fit = srjax.fit("weibull", srjax.Lifetimes(srjax.datasets.load("xie").times))
         >>> ax = pp(fit, ax=Figure().subplots())
     """
-    times, shares = _plotting_positions(_sample(fit))
+    times, shares = _plotting_positions(fit)
     ax = style.prepare(ax, f"Probability by {fit.model.name}", "Observed share")
     style.diagonal(ax)
     ax.plot(fit.curve("cdf", times), shares, "o", color=style.BLUE, markersize=3.5)
@@ -172,8 +171,7 @@ def ml_against_bayes(
     if curve not in model.curves:
         raise unknown_name("curve", curve, model.curves)
     if curve == "quantile":
-        ax = style.prepare(ax, f"Quantile of {fit.model.name}", "Observed lifetime")
-        return style.legend(_draw_quantiles(ax, _sample(fit), fit.model, estimates))
+        return style.legend(_draw_quantiles(ax, fit, estimates))
     data, origin = fit.data, 0.0
     if isinstance(data, Lifetimes):
         ax, x = style.prepare(ax, style.time_label(data.clock), _name(curve)), _range(data)
@@ -183,18 +181,15 @@ def ml_against_bayes(
             ax.hist(data.times, sturges, weights=data.quantity, density=True, **look)
         elif curve in ("cdf", "survival"):
             _draw_empirical(ax, data, curve)
+        bayes = model.evaluate(curve, x, **estimates["Bayes"])
     else:
         ax, origin = style.time_axes(ax, data.clock, data.end, _name(curve))
         x = np.linspace(0, data.end, _POINTS)
         if curve == "mean":
             style.draw_history(ax, require_history(data, "This plot"), origin)
-    heights = {"ML": fit.curve(curve, x)}
-    if isinstance(data, Lifetimes):
-        heights["Bayes"] = model.evaluate(curve, x, **estimates["Bayes"])
-    else:
         draws = {name: values.reshape(-1, 1) for name, values in posterior.params.items()}
-        heights["Bayes"] = model.evaluate_on(data, curve, x, draws).mean(axis=0)
-    for (label, y), look in zip(heights.items(), style.lines(), strict=False):
+        bayes = model.evaluate_on(data, curve, x, draws).mean(axis=0)
+    for (label, y), look in style.styled([("ML", fit.curve(curve, x)), ("Bayes", bayes)]):
         ax.plot(origin + x, y, label=label, **look)
     return style.legend(ax)
 
@@ -223,7 +218,7 @@ def fitted_curves(
     last = until or history.end
     ax, origin = style.time_axes(ax, history.clock, last, _name("mean"))
     style.draw_history(ax, history, origin)
-    for fit, look in zip(listed, style.lines(), strict=False):
+    for fit, look in style.styled(listed):
         # Only a Poisson process has a curve that goes on beyond the data.
         goes_on = isinstance(fit.model, PoissonProcess)
         x = np.linspace(0, last if goes_on else min(last, history.end), _POINTS)
@@ -276,8 +271,8 @@ def _kaplan_meier(sample: Lifetimes) -> tuple[Floats, Floats, Floats]:
     return sample.times[order][failed][shown], np.append(0.0, after[:-1])[shown], after[shown]
 
 
-def _plotting_positions(sample: Lifetimes) -> tuple[Floats, Floats]:
-    times, before, after = _kaplan_meier(sample)
+def _plotting_positions(fit: Fit) -> tuple[Floats, Floats]:
+    times, before, after = _kaplan_meier(_sample(fit))
     return times, (before + after) / 2
 
 
@@ -285,19 +280,17 @@ def _draw_empirical(ax: Axes, sample: Lifetimes, curve: str) -> None:
     if has_empirical_cdf(sample):
         times, _, after = _kaplan_meier(sample)
         x, cdf = np.r_[times[0], times, sample.end], np.r_[0.0, after, after[-1]]
-        ax.step(
-            x, cdf if curve == "cdf" else 1 - cdf, where="post", color=style.INK, label="Observed"
-        )
+        y = cdf if curve == "cdf" else 1 - cdf
+        ax.step(x, y, where="post", color=style.INK, label="Observed")
 
 
-def _draw_quantiles(
-    ax: Axes, sample: Lifetimes, model: Model, estimates: Mapping[str, Mapping[str, float]]
-) -> Axes:
-    times, shares = _plotting_positions(sample)
+def _draw_quantiles(ax: Axes | None, fit: Fit, estimates: Mapping[str, Params]) -> Axes:
+    times, shares = _plotting_positions(fit)
+    ax = style.prepare(ax, f"Quantile of {fit.model.name}", "Observed lifetime")
     style.diagonal(ax, times[0], times[-1])
     marks = zip(("o", "x"), (style.BLUE, style.RED), strict=True)
     for (label, params), (marker, colour) in zip(estimates.items(), marks, strict=False):
-        quantiles = require_curves(model).evaluate("quantile", shares, **params)
+        quantiles = require_curves(fit.model).evaluate("quantile", shares, **params)
         ax.plot(quantiles, times, marker, color=colour, markersize=3.5, label=label)
     return ax
 

@@ -1,7 +1,5 @@
 """Effort, a change point, and the chart of a sequential test."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -37,11 +35,10 @@ def period_counts(fit: Fit, ax: Axes | None = None) -> Axes:
     if not isinstance(data, FailureCounts):
         raise DataError("This plot needs counts in periods.")
     ax, origin = style.time_axes(ax, data.clock, data.end, "Failures in the period")
-    edges = np.append(0.0, data.ends)
-    expected = np.diff(fit.curve("mean", edges))
-    ax.stairs(data.counts, origin + edges, fill=True, color="#DDDDDD", label="Observed")
-    look: dict[str, Any] = {"color": style.BLUE, "linewidth": 1.7, "label": fit.model.name}
-    ax.stairs(expected, origin + edges, baseline=None, **look)
+    times = np.append(0.0, data.ends)
+    edges, expected = origin + times, np.diff(fit.curve("mean", times))
+    ax.stairs(data.counts, edges, fill=True, color="#DDDDDD", label="Observed")
+    ax.stairs(expected, edges, baseline=None, color=style.BLUE, lw=1.7, label=fit.model.name)
     ax.set_ylim(0, 1.25 * max(data.counts.max(), expected.max()))
     style.whole_numbers(ax)
     return style.legend(ax, "upper right", columns=2)
@@ -68,7 +65,7 @@ def change_point(change: ChangePoint, ax: Axes | None = None) -> Axes:
     style.draw_history(ax, history, origin)
     times = np.union1d(np.linspace(0, history.end, _POINTS), [change.time])
     curves = {"With a change": change.fit, "Without": change.without}
-    for (label, fit), look in zip(curves.items(), style.lines(), strict=False):
+    for (label, fit), look in style.styled(curves.items()):
         ax.plot(origin + times, best_curve(fit, "mean", times), label=label, **look)
     label = "The change" if change.found else "Likeliest change"
     ax.axvline(origin + change.time, color=style.GREY, linewidth=1, label=label)
@@ -111,8 +108,7 @@ def sequential_chart(test: SequentialTest, ax: Axes | None = None) -> Axes:
     ax.plot(accepts, counts, color=style.BLUE, linewidth=1, linestyle="--")
     style.draw_history(ax, history, origin)
     if test.decision != "continue":
-        look: dict[str, Any] = {"color": style.INK, "clip_on": False, "label": "Decided"}
-        ax.plot(origin + test.time, test.failures, "o", **look)
+        ax.plot(origin + test.time, test.failures, "o", c=style.INK, clip_on=False, label="Decided")
     ax.set_xlim(origin, origin + last)
     ax.set_ylim(0, top)
     return style.legend(ax, "upper left")

@@ -33,9 +33,8 @@ def running_trend(data: History, ax: Axes | None = None) -> Axes:
     ax, origin = style.time_axes(ax, data.clock, data.end, "Laplace statistic")
     shown = thinned(times.size)
     ax.axhspan(-1.96, 1.96, color="#E6E6E6", label="No clear trend (95%)")
-    ax.plot(
-        origin + times[shown], statistics[shown], ".-" if times.size < 30 else "-", color=style.BLUE
-    )
+    line = ".-" if times.size < 30 else "-"
+    ax.plot(origin + times[shown], statistics[shown], line, color=style.BLUE)
     ax.set_xlim(origin, origin + 1.03 * data.end)
     return style.legend(ax)
 
@@ -66,14 +65,10 @@ def backtest_record(backtest: Backtest, model: str = "default", ax: Axes | None 
     ax.bar(left, spans, width, made.lower, align="edge", color="#C4DFF0", ec="white", label=label)
     ax.hlines(made.median, left, left + width, color=style.BLUE, label="Median")
     held, middles = (made.lower <= made.actual) & (made.actual <= made.upper), left + width / 2
-    for chosen, mark, colour, name in (
-        (held, "o", style.INK, "Held"),
-        (~held, "X", style.RED, "Missed"),
-    ):
-        if chosen.any():
-            ax.plot(
-                middles[chosen], made.actual[chosen], mark, color=colour, label=name, clip_on=False
-            )
+    outcomes = {"Held": (held, "o", style.INK), "Missed": (~held, "X", style.RED)}
+    for name, (which, mark, colour) in outcomes.items():
+        if which.any():
+            ax.plot(middles[which], made.actual[which], mark, c=colour, label=name, clip_on=False)
     ax.set_ylim(0, 1.3 * np.max([made.upper, made.actual], initial=1))
     style.whole_numbers(ax)
     return style.legend(ax, "upper right", columns=4)
@@ -128,7 +123,7 @@ def _against_uniform(
 ) -> Axes:
     ax = style.prepare(ax, label, "Share of forecasts")
     style.diagonal(ax)
-    for model, look in zip(models, style.lines(), strict=False):
+    for model, look in style.styled(models):
         values = np.sort(getattr(backtest[model], field))
         shares = np.r_[np.linspace(0, 1, values.size + 1), 1]
         ax.step(np.r_[0, values, 1], shares, where="post", label=model, **look)

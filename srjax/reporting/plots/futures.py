@@ -1,5 +1,6 @@
 """Forecasts."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -77,18 +78,15 @@ def intensity(
         >>> ax = intensity(ahead, target=0.04, ax=Figure().subplots())
     """
     history, last = forecast.data, forecast.failures(until).until
-    length, unit = rate_unit(
-        history.clock, forecast.quantiles("intensity", [history.end], [0.5])[0, 0]
-    )
+    now = forecast.quantiles("intensity", [history.end], [0.5])[0, 0]
+    length, unit = rate_unit(history.clock, now)
     unit = unit if style.can_draw(unit) else "unit of time"
     target = target and length * target
     label = f"{noun_for(history).capitalize()}s per {unit}"
     ax, origin = style.time_axes(ax, history.clock, last, label)
     edges = narrowing_bins(history)
     rates = length * rates_between(history, edges)
-    ax.stairs(
-        rates, origin + edges, color=style.INK, linewidth=1.3, baseline=None, label="Observed"
-    )
+    ax.stairs(rates, origin + edges, color=style.INK, lw=1.3, baseline=None, label="Observed")
     times = np.linspace(history.end, last, 2 * _STEPS)
     quantiles = length * forecast.quantiles("intensity", times, _points(level))
     _draw_fan(ax, origin + times, quantiles, level)
@@ -103,7 +101,7 @@ def intensity(
         ax.set_ylim(0, 5 * max(rates.max(), quantiles.max(), target or 0))
     else:
         ax.set_ylim(0, 1.35 * max(rates.max(), quantiles.max(), target or 0))
-    ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    ax.yaxis.set_major_formatter("{x:g}")
     return style.legend(ax, "upper right", columns=3)
 
 
@@ -175,12 +173,11 @@ def at_most(
         >>> ax = at_most({"default": ahead.failures(1300)}, 15, ax=Figure().subplots())
     """
     ax = style.prepare(ax, "Number of failures, k", "Probability of at most k")
-    for (label, count), look in zip(counts.items(), style.lines(), strict=False):
+    for (label, count), look in style.styled(counts.items()):
         ax.plot([float(count.cdf(k)) for k in range(most + 1)], label=f" {label}", **look)
-    for (label, points), look, marker in zip(
-        (marks or {}).items(), style.lines(), "os^vD" * 9, strict=False
-    ):
-        ax.plot(points, marker, color=look["color"], fillstyle="none", label=f" {label}")
+    markers = itertools.cycle("os^vD")
+    for (label, points), look in style.styled((marks or {}).items()):
+        ax.plot(points, next(markers), color=look["color"], fillstyle="none", label=f" {label}")
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     return style.legend(ax, "lower right")
 
@@ -191,8 +188,7 @@ def _points(level: float) -> list[float]:
 
 def _draw_fan(ax: Axes, x: Floats, quantiles: Floats, level: float) -> None:
     lower, low, median, high, upper = quantiles
-    ax.fill_between(
-        x, lower, upper, color="#C4DFF0", linewidth=0, label=f"{level_text(level)} range"
-    )
+    label = f"{level_text(level)} range"
+    ax.fill_between(x, lower, upper, color="#C4DFF0", linewidth=0, label=label)
     ax.fill_between(x, low, high, color="#7FB8DC", linewidth=0, label="50% range")
     ax.plot(x, median, color=style.BLUE, linewidth=2, label="Median forecast")

@@ -61,7 +61,7 @@ def by_age(
     clock = groups[chosen[0]].clock
     length, unit = (7.0, "weeks") if clock.start else (1.0, clock.unit or "the units of the data")
     ax = style.prepare(ax, f"Age in {unit}", f"Cumulative {'bugs' if clock.start else 'failures'}")
-    for name, look in zip(reversed(chosen), style.lines(), strict=False):
+    for name, look in style.styled(reversed(chosen)):
         history = groups[name]
         oldest = without_strays(history, _STRAY_GAP).end
         ages = np.linspace(0, oldest, _POINTS)

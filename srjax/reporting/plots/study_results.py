@@ -70,15 +70,10 @@ def heat_map(
         for (y, x), value in np.ndenumerate(values):
             dark = sum(image.to_rgba(np.array(value))[:3]) < 1.3 and np.isfinite(value)
             text = f"{value:.2f}" if 0.1 <= abs(value) < 10 else f"{value:.2g}"
-            ax.text(
-                x, y, text, ha="center", va="center", size=7, color="white" if dark else "black"
-            )
-    held = [
-        f"{f} {rows[0][f]:g}" for f in study.factors if f not in factors and rows[0][f] is not None
-    ]
-    ax.set_title(
-        style.literal(", ".join([f"{estimator} estimate of {parameter}", *held])), size="medium"
-    )
+            ax.text(x, y, text, ha="center", va="center", size=7, c="white" if dark else "black")
+    held = [f for f in study.factors if f not in factors and rows[0][f] is not None]
+    title = [f"{estimator} estimate of {parameter}", *(f"{f} {rows[0][f]:g}" for f in held)]
+    ax.set_title(style.literal(", ".join(title)), size="medium")
     return ax
 
 
@@ -111,7 +106,7 @@ def study_lines(
     ax = style.prepare(ax, _axis_name(along or "cell"), f"{measure.capitalize()} for {parameter}")
     if (ideal := _ideal(study, measure)) is not None:
         ax.axhline(ideal, color=style.GREY, linewidth=1)
-    for name, look in zip(dict.fromkeys(r["estimator"] for r in rows), style.lines(), strict=False):
+    for name, look in style.styled(dict.fromkeys(r["estimator"] for r in rows)):
         own = [row for row in rows if row["estimator"] == name]
         x = [row[along] for row in own] if along else list(range(1, len(own) + 1))
         y, errors = np.array([(row[measure], 2 * row[f"{measure}_mcse"]) for row in own]).T

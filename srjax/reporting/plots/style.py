@@ -1,8 +1,8 @@
 """The look that all figures share, set on each axes so that no global setting changes."""
 
 import itertools
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
 
 from matplotlib import dates, font_manager, rcParams, ticker
 from matplotlib.axes import Axes
@@ -21,12 +21,13 @@ _EAST_ASIAN_FONTS = (
     *("Yu Gothic", "Microsoft YaHei", "Malgun Gothic"),
 )
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_Item = TypeVar("_Item")
 
 
-def lines() -> Iterator[dict[str, Any]]:
-    """Styles for one line after another."""
-    pairs = zip(itertools.cycle(_COLOURS), itertools.cycle(_DASHES), strict=False)
-    return ({"color": colour, "linestyle": dash, "linewidth": 1.7} for colour, dash in pairs)
+def styled(items: Iterable[_Item]) -> Iterator[tuple[_Item, dict[str, Any]]]:
+    """Each item, with a style of line of its own."""
+    for item, colour, dash in zip(items, itertools.cycle(_COLOURS), itertools.cycle(_DASHES)):
+        yield item, {"color": colour, "linestyle": dash, "linewidth": 1.7}
 
 
 def literal(text: str) -> str:
@@ -85,9 +86,7 @@ def time_axes(ax: Axes | None, clock: Clock, last: float, y: str) -> tuple[Axes,
     """Axes with time or dates along the bottom, and what to add to a time to place it there."""
     if clock.start is None or clock.date(1.1 * last) is None:
         ax = prepare(ax, time_label(clock), y)
-        ax.xaxis.set_major_formatter(
-            ticker.StrMethodFormatter("{x:,.0f}" if 1e3 <= last < 1e6 else "{x:g}")
-        )
+        ax.xaxis.set_major_formatter("{x:,.0f}" if 1e3 <= last < 1e6 else "{x:g}")
         return ax, 0.0
     ax = prepare(ax, "Date", y)
     calendar: Any = dates
