@@ -23,7 +23,7 @@ BLOCK = 128
 """Data sets to a call. In a vmap they stay in the processor's cache, and wait for their slowest."""
 SMALL, BRIEF = 2048, 512
 """Rows of data under which a loop's overhead matters, and under which compiling is most work."""
-_TALL_BLOCK, _TALLEST_BLOCK = 1024, 2560
+_LARGE_BLOCK, _LARGEST_BLOCK = 1024, 2560
 _IS_JAX_0_10 = jax.__version_info__ < (0, 11)
 _OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}
 _FOR_COMPILE_TIME = {
@@ -111,12 +111,12 @@ def is_sequential(is_small: bool) -> bool:
     return is_small and is_on()
 
 
-def block_height(count: int, is_small: bool) -> int:
+def block_size(count: int, is_small: bool) -> int:
     """How many of `count` data sets go to a call. Where none waits for another, more save calls."""
-    if count < 2 * _TALL_BLOCK or not is_sequential(is_small):
+    if count < 2 * _LARGE_BLOCK or not is_sequential(is_small):
         return BLOCK
     # Every thread should still get two blocks.
-    return _TALLEST_BLOCK if count > (2 * thread_count() - 1) * _TALLEST_BLOCK else _TALL_BLOCK
+    return _LARGEST_BLOCK if count > (2 * thread_count() - 1) * _LARGEST_BLOCK else _LARGE_BLOCK
 
 
 @jax.tree_util.register_dataclass

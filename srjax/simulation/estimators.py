@@ -73,7 +73,7 @@ class _Mle(Estimator):
     def __call__(self, block: Replicates) -> tuple[Floats, Floats]:
         size = len(block.indices)
         found = search_many(
-            self.model, lambda _: block.data, size, self.fixed, self.solver, height=size
+            self.model, lambda _: block.data, size, self.fixed, self.solver, per_block=size
         )
         known = found.converged[:, None]
         values = np.where(known, found.values, np.nan)

@@ -1,7 +1,5 @@
 """One solver, with the same rules for every model and every objective."""
 
-import copy
-
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -22,8 +20,9 @@ AWKWARD = [
 
 
 def as_a_users(model):
-    twin = copy.copy(model)
-    twin.is_built_in = False
+    twin = object.__new__(type(model))  # A copy of a built-in model is the model itself.
+    vars(twin).update(vars(model), is_built_in=False)
+    assert (model.is_built_in, twin.cache_key) == (True, None)
     return twin
 
 

@@ -11,7 +11,7 @@ from srjax.base.arrays import Floats, Ints, aligned_table, read_only
 from srjax.base.errors import DataError, warn
 from srjax.base.messages import join
 from srjax.base.programs import batch_width, padded_size
-from srjax.base.tuning import block_height
+from srjax.base.tuning import block_size
 from srjax.data.observations import Data, FailureCounts, FailureTimes, Lifetimes
 from srjax.inference.likelihood.fits import Fit, Fits
 from srjax.inference.likelihood.maximum import Code, Maximum
@@ -206,8 +206,8 @@ def _search_rows(
         _check_rows(model, padded[part], part.start, size)
         return PaddedSample(padded[part], sizes[part])
 
-    height = block_height(count, is_small(model, method, padded.shape[1]))
-    return search_many(model, block, count, fixed, method, height=height), padded[:, :size]
+    per_block = block_size(count, is_small(model, method, padded.shape[1]))
+    return search_many(model, block, count, fixed, method, per_block=per_block), padded[:, :size]
 
 
 def _search_sets(model: Model, sets: list[Data], fixed: Floats, method: Method) -> Maximum:
@@ -228,8 +228,8 @@ def _search_sets(model: Model, sets: list[Data], fixed: Floats, method: Method) 
         def block(part: slice) -> Prepared:
             return model.prepare_many(group[part], width)
 
-        height = block_height(len(group), is_small(model, method, width + 1))
-        return search_many(model, block, len(group), fixed, method, height=height)
+        per_block = block_size(len(group), is_small(model, method, width + 1))
+        return search_many(model, block, len(group), fixed, method, per_block=per_block)
 
     if len(groups) == 1:
         return search_group(groups[0])

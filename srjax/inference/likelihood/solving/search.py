@@ -55,18 +55,18 @@ def search_many(
     fixed: Floats,
     method: Method = MLE,
     near: Floats | None = None,
-    height: int = BLOCK,
+    per_block: int = BLOCK,
 ) -> Maximum:
-    """The same on each of `count` data sets, which `block` supplies `height` at a time."""
+    """The same on each of `count` data sets, which `block` supplies `per_block` at a time."""
 
     def search_block(first: int) -> Maximum:
-        stack = block(slice(first, first + height))
+        stack = block(slice(first, first + per_block))
         size = min(len(jax.tree.leaves(stack)[0]), count - first)
         if isinstance(model, WithOwnSearch):
             each = (search_one(model, _rows(stack, i), fixed, method, near) for i in range(size))
             return Maximum.joined(each, np.stack)
-        if size < height:
-            stack = _rows(stack, np.arange(height) % size)
+        if size < per_block:
+            stack = _rows(stack, np.arange(per_block) % size)
 
         def from_every_start(shared: Floats) -> Maximum:
             held = with_best_breakpoints(model, method, stack, shared, is_stack=True)
@@ -76,7 +76,7 @@ def search_many(
         each_choice = map(from_every_start, _each_choice(model, fixed))
         return functools.reduce(Maximum.or_better, each_choice)
 
-    return Maximum.joined(in_threads(search_block, range(0, count, height)), np.concatenate)
+    return Maximum.joined(in_threads(search_block, range(0, count, per_block)), np.concatenate)
 
 
 def _rows(stack: Prepared, rows: Any) -> Prepared:
