@@ -141,8 +141,7 @@ def path_for(folder: Path, statics: Sequence[Any], signature: object) -> Path | 
 
 @functools.cache
 def _versions() -> list[str]:
-    libraries = ("jax", "jaxlib", "numpy", "numpyro", "optax", "scipy")
-    return [fingerprint(), *map(metadata.version, libraries)]
+    return [fingerprint(), *map(metadata.version, ("jax", "numpy", "numpyro", "optax"))]
 
 
 def exported(path: Path, function: Callable[..., Any], leaves: Sequence[Any]) -> Callable[..., Any]:

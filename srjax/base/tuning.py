@@ -1,4 +1,4 @@
-"""All that is done only for speed. None of it changes a status, or a result beyond rounding.
+"""How programs are compiled and batched. None of it changes a status, or a result beyond rounding.
 
 `SRJAX_TUNING=off` turns it all off. It is always off on an accelerator.
 """
@@ -89,15 +89,17 @@ def _tuned_build(is_small: bool, is_unoptimised: bool, is_hot: bool) -> Build:
         }
     if is_unoptimised:
         options = options | _FOR_COMPILE_TIME
-    known = tuple(option for option in options.items() if _is_known(*option))
+    known = tuple(options.items())
+    if not _are_known(known):
+        known = tuple(option for option in known if _are_known((option,)))
     return Build(known, is_small, is_small and _IS_JAX_0_10 and len(known) == len(options))
 
 
 @functools.cache
-def _is_known(option: str, value: Any) -> bool:
+def _are_known(options: tuple[tuple[str, Any], ...]) -> bool:
     """XLA's options come and go, and it refuses a whole program for one that it does not know."""
     try:
-        jax.jit(lambda: (), compiler_options={option: value}).lower().compile()
+        jax.jit(lambda: (), compiler_options=dict(options)).lower().compile()
     except jax.errors.JaxRuntimeError:
         return False
     return True
