@@ -30,6 +30,22 @@ def test_format_1_still_opens():
     assert float(chance) == pytest.approx(0.6378481633904345, abs=4 * chance.mcse)
 
 
+def test_format_2_without_codes_still_opens():
+    loaded = srjax.load_posterior(STORED / "posterior-2.nc")
+    assert loaded.draws["rate"][0, :2].tolist() == [0.14093251511143368, 0.042054830067168196]
+    assert loaded.estimate()["total"] == 2.8771729000151156
+    assert loaded.data.source.notes[1:] == ("Rows left out: 1 duplicates.",)
+    assert str(loaded.data.clock.date(loaded.data.end)) == "2025-03-31"
+
+
+def test_a_doubts_code_and_facts_are_kept(tmp_path):
+    data = srjax.read({"time": [1, 2, 3, 5]}, end=500)
+    loaded = srjax.load_posterior(srjax.sample("constant-rate", data).save(tmp_path / "one.nc"))
+    (before,), (after,) = data.source.doubts, loaded.data.source.doubts
+    assert before.code
+    assert (after, after.code, after.facts) == (before, before.code, before.facts)
+
+
 def test_lifetimes_of_format_1_are_one_to_a_row():
     data = srjax.load_posterior(STORED / "posterior-1-lifetimes.nc").data
     assert (data.times.tolist(), data.upper.tolist()) == ([1, 2, 4], [1, np.inf, 4])
