@@ -34,7 +34,7 @@ def carry_out(
     with progress("Simulating", total) as advance:
         advance(done)
         with runner as (start, slots):
-            for chunk, result in _started(plan.chunks(done, step), start, slots):
+            for chunk, result in _started(plan.chunks(done, step), start, slots, is_local):
                 # Adding block by block, in order, gives the same bits however the work was split.
                 for block, tally in zip(chunk, result(), strict=True):
                     sums[block // plan.blocks_per_cell] += tally
@@ -43,12 +43,15 @@ def carry_out(
     return sums
 
 
-def _started(chunks: Iterable[range], start: Start, slots: Callable[[], int]) -> Iterator[_Flying]:
+def _started(
+    chunks: Iterable[range], start: Start, slots: Callable[[], int], is_local: bool
+) -> Iterator[_Flying]:
     """Each chunk, in order. Only a few are in flight at once, so memory stays flat."""
     flying: deque[_Flying] = deque()
     for number, chunk in enumerate(chunks):
         flying.append((chunk, start(chunk, number)))
-        if len(flying) > 3 * slots():
+        # Threads wait for the first chunk, which sets up whatever an estimator keeps.
+        if len(flying) > 3 * slots() or (is_local and number == 0):
             yield flying.popleft()
     yield from flying
 

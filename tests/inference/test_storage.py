@@ -39,11 +39,12 @@ def test_format_2_without_codes_still_opens():
 
 
 def test_a_doubts_code_and_facts_are_kept(tmp_path):
-    data = srjax.read({"time": [1, 2, 3, 5]}, end=500)
+    with pytest.warns(srjax.SrjaxWarning):
+        data = srjax.read({"Week": [1, 2, 3, 4, 5, 6], "Bugs": [2, 5, 9, 10, 12, 13]})
     loaded = srjax.load_posterior(srjax.sample("constant-rate", data).save(tmp_path / "one.nc"))
-    (before,), (after,) = data.source.doubts, loaded.data.source.doubts
-    assert before.code
-    assert (after, after.code, after.facts) == (before, before.code, before.facts)
+    (doubt,) = loaded.data.source.doubts
+    assert (doubt.code, doubt.facts) == ("rising-counts", {"column": "Bugs"})
+    assert loaded.data.source == data.source
 
 
 def test_lifetimes_of_format_1_are_one_to_a_row():
