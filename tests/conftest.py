@@ -1,7 +1,9 @@
+import gc
 import json
 import os
 from pathlib import Path
 
+import jax
 import pytest
 
 import srjax
@@ -11,11 +13,23 @@ os.environ["MPLBACKEND"] = "Agg"
 
 @pytest.fixture(scope="session", autouse=True)
 def program_cache(tmp_path_factory):
-    """Compiling is most of the suite's time, so its processes share one cache, new for each run."""
+    """Compiling is most of the suite's time, so its processes share one cache.
+
+    It is new for each run, unless SRJAX_TEST_CACHE names a folder to keep it in.
+    """
     folder = tmp_path_factory.getbasetemp()
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
-    os.environ["SRJAX_CACHE_DIR"] = str(folder / "programs")
+    os.environ["SRJAX_CACHE_DIR"] = os.environ.get("SRJAX_TEST_CACHE") or str(folder / "programs")
     return srjax.enable_cache()
+
+
+@pytest.fixture(autouse=True)
+def room_for_programs():
+    """Linux allows a process 65,530 memory maps, and XLA aborts once programs have used them up."""
+    maps = Path("/proc/self/maps")
+    if maps.exists() and maps.read_bytes().count(b"\n") > 40_000:
+        jax.clear_caches()
+        gc.collect()
 
 
 @pytest.fixture
