@@ -175,8 +175,8 @@ def _resolved_priors(target: Target, data: Prepared, fixed: Floats) -> dict[str,
             upper=float(upper),
         )
         require_room(resolved[name], target.model.parameter(name), given.get(name, resolved[name]))
-    for index, name in enumerate(target.listed):
-        column = _choices(target, data, fixed)[:, index]
+    columns = _choices(target, data, fixed).T if target.listed else ()
+    for name, column in zip(target.listed, columns, strict=True):
         choices = tuple(np.unique(column[~np.isnan(column)]).tolist())
         resolved[name] = Prior("listed", choices, choices[0], choices[-1])
     return resolved

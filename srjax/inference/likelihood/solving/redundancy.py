@@ -41,7 +41,8 @@ def _has_full_rank(model: Model, arrays: Prepared, fixed: Floats, shift: float) 
 def _scores(model: Model, arrays: Prepared, fixed: Array, shift: Array) -> Array:
     """Indexed [observation, parameter], at or beside an ordinary point. The guess may not be."""
     moments = model.moments(arrays)
-    axes = [model.search_axes(moments)[name] for name in model.names]
+    by_name = model.search_axes(moments)
+    axes = [by_name[name] for name in model.names]
 
     def terms(position: Array) -> Array:
         values = jnp.stack([axis.value(x) for axis, x in zip(axes, position, strict=True)])
