@@ -21,7 +21,7 @@ from srjax.forecasting.default.network import Inputs, network_inputs
 from srjax.forecasting.default.summary import HistorySummary, summarize
 
 WINDOWS = 8
-_CUTS = {"release": 20, "project": 120, "test-phase": 100, "classic": 100}
+_CUTS = {"release": 20, "project": 120, "test-phase": 100, "classic": 100, "tracker": 300}
 """For each history. A release gets more as it has more failures."""
 _SIMULATED = {
     "smooth": (simulated.smooth, 8000),

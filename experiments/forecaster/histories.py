@@ -5,14 +5,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 import srjax
-from srjax.data.observations import FailureCounts, History, require_history
+from srjax.data.observations import FailureCounts, FailureTimes, History, require_history
 
 FOLDS = 5
 _KINDS = {"release": "release", "project": "project", "industrial": "test-phase"}
 # Classic sets that share a product or a source, beyond each Musa set and its daily twin.
 _RELATED = ("tomcat5", "printer", "csfrat", "musa-ss1")
+_RECENT = pd.Timestamp("2019-01-01", tz="UTC")
 
 
 class Known(NamedTuple):
@@ -21,6 +23,8 @@ class Known(NamedTuple):
     history: History
     kind: str
     family: str
+    recent: float = 0.0
+    """For a tracker, the time from which its reports count as recent."""
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
@@ -39,6 +43,11 @@ def read_histories(shared: Path) -> dict[str, Known]:
     for path in sorted((shared / "data/growth").glob("*.csv")):
         history = require_history(srjax.read(path), "A backtest")
         found[path.stem] = Known(history, "classic", _classic_family(path.stem))
+    for row in read_rows(shared / "reports/index.csv"):
+        if f"project/{row['file']}" not in found:
+            found[f"reports/{row['file']}"] = _tracker(
+                shared / "reports" / row["file"], row["family"]
+            )
     return found
 
 
@@ -54,6 +63,16 @@ def deal_families(histories: dict[str, Known]) -> dict[str, int]:
         dealt[family] = int(np.argmin(held @ shares))
         held[dealt[family]] += shares
     return dealt
+
+
+def _tracker(path: Path, family: str) -> Known:
+    """In days from the first report to the last, since some projects stopped labelling bugs."""
+    created = pd.to_datetime(pd.read_csv(path, usecols=["Created"])["Created"], utc=True)
+    first, day = created.min().normalize(), pd.Timedelta(days=1)
+    times = np.sort((created - first) / day)
+    return Known(
+        FailureTimes(times, np.ceil(times[-1])), "tracker", family, (_RECENT - first) / day
+    )
 
 
 def _classic_family(name: str) -> str:
