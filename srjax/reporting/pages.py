@@ -10,6 +10,7 @@ from typing import Any
 from srjax.base.messages import Caller, Message, worded
 from srjax.base.results import figure
 from srjax.base.version import VERSION
+from srjax.reporting.plots import svg
 from srjax.reporting.text import printable
 
 _SIZE = (5.2, 3.4)
@@ -67,7 +68,14 @@ class Picture:
         return output.getvalue()
 
 
-Element = Text | Table | Picture
+@dataclass(frozen=True, eq=False)
+class Charts:
+    """Small charts side by side."""
+
+    charts: Sequence[svg.Chart]
+
+
+Element = Text | Table | Picture | Charts
 
 
 @dataclass(frozen=True)
@@ -106,5 +114,5 @@ def render_page(
     environment.filters["base64"] = lambda raw: base64.b64encode(raw).decode()
     environment.filters["kind"] = lambda block: type(block).__name__
     return environment.get_template(template).render(
-        title=title, subtitle=subtitle, sections=sections, version=VERSION, **more
+        title=title, subtitle=subtitle, sections=sections, version=VERSION, sizes=svg, **more
     )

@@ -5,8 +5,11 @@ import numpy as np
 from srjax.base.arrays import Floats, Ints
 from srjax.data.observations import FailureCounts, History, failures_by
 from srjax.forecasting.forecasts import Forecast
+from srjax.forecasting.spans import without_strays
 
 _BINS = 16
+STRAY_GAP = 0.15
+"""A shorter silence than the forecaster's cuts early reports off a chart."""
 
 
 def thinned(size: int, most: int = 600) -> Ints:
@@ -14,21 +17,30 @@ def thinned(size: int, most: int = 600) -> Ints:
     return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
 
 
-def running_total(history: History, most: int = 600) -> tuple[Floats, Floats]:
-    """Times from 0 to the end, and the failures up to each."""
+def busy_start(history: History) -> float:
+    """Where a chart begins: after any stray early reports, or without dates at 0."""
+    if not history.clock.start:
+        return 0.0
+    return max(history.end - without_strays(history, STRAY_GAP).end, 0.0)
+
+
+def running_total(history: History, most: int = 600, since: float = 0.0) -> tuple[Floats, Floats]:
+    """Times from `since` to the end, and the failures up to each."""
     if isinstance(history, FailureCounts):
         times, totals = np.append(0.0, history.ends), np.append(0, history.counts.cumsum())
     else:
         times = np.concatenate([[0.0], history.times, [history.end]])
         totals = np.minimum(np.arange(times.size), history.failures)
-    shown = thinned(times.size, most)
-    return times[shown], totals[shown].astype(float)
+    first = max(int(np.searchsorted(times, since)) - 1, 0)
+    shown = first + thinned(times.size - first, most)
+    return np.maximum(times[shown], since), totals[shown].astype(float)
 
 
 def narrowing_bins(history: History) -> Floats:
     """Bins that are narrowest at the end, where the eye compares them with the forecast."""
     ages = np.linspace(1, 0, min(_BINS, max(history.failures // 2, 2)) + 1)
-    return on_period_ends(history, history.end * (1 - (ages + ages**2) / 2))
+    length = history.end - busy_start(history)
+    return on_period_ends(history, history.end - length * (ages + ages**2) / 2)
 
 
 def on_period_ends(history: History, edges: Floats) -> Floats:

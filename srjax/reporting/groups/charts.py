@@ -1,82 +1,19 @@
-"""Small charts as SVG shapes. A page may have hundreds, where matplotlib would take too long."""
-
-import datetime as dt
-from dataclasses import dataclass, field
-from typing import Any
+"""Each group's sparkline and small charts."""
 
 import numpy as np
-from matplotlib import dates, ticker
 
 from srjax.base.arrays import Floats
-from srjax.base.results import figure
-from srjax.data.clock import Clock
 from srjax.data.observations import FailureTimes, History
 from srjax.forecasting.questions.exit_criterion import ExitCriterion
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.forecasting.questions.target import Target
 from srjax.reporting import series
+from srjax.reporting.plots.svg import Chart
 
-WIDTH, HEIGHT = 400, 210
-LEFT, RIGHT, TOP, BOTTOM = 44, 384, 10, 186
 SPARK_WIDTH, SPARK_HEIGHT = 104, 26
 SPARK_BARS = 26
 _LOWEST_TOP = 5
 _STEPS = 7
-
-
-@dataclass
-class Chart:
-    """Axes from 0 up to `top`, between two times, and the shapes drawn on them."""
-
-    caption: str
-    clock: Clock
-    first: float
-    last: float
-    top: float
-    is_share: bool = False
-    shapes: list[tuple[str, str]] = field(default_factory=list)
-    """A CSS class and the data of a path."""
-
-    def line(self, look: str, times: Floats, values: Floats) -> None:
-        """Add a line or, with a class that fills it, an outline."""
-        points = (f"{self._x(t):.1f} {self._y(v):.1f}" for t, v in zip(times, values, strict=True))
-        self.shapes.append((look, "M" + "L".join(points)))
-
-    def band(self, times: Floats, lower: Floats, upper: Floats) -> None:
-        """Fill between two lines."""
-        self.line("band", np.append(times, times[::-1]), np.append(upper, lower[::-1]))
-
-    @property
-    def y_ticks(self) -> list[tuple[float, str]]:
-        """The height and the label of each."""
-        values = ticker.MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, self.top)
-        shown = [float(value) for value in values if 0 <= value <= self.top]
-        return [
-            (round(self._y(v), 1), f"{v:.0%}" if self.is_share else figure(v, 3)) for v in shown
-        ]
-
-    @property
-    def x_ticks(self) -> list[tuple[float, str]]:
-        """The place and the label of each."""
-        start = self.clock.start
-        if start is None or self.clock.date(2 * self.last) is None:
-            times = list(map(float, ticker.MaxNLocator(5).tick_values(self.first, self.last)))
-            labels = [figure(time) for time in times]
-        else:
-            calendar: Any = dates
-            locator = calendar.AutoDateLocator(minticks=2, maxticks=6)
-            ends = [start + dt.timedelta(days=time) for time in (self.first, self.last)]
-            numbers = locator.tick_values(*(end.replace(tzinfo=dt.UTC) for end in ends))
-            times = (numbers - calendar.date2num(start)).tolist()
-            labels = calendar.ConciseDateFormatter(locator).format_ticks(numbers)
-        pairs = zip(times, labels, strict=True)
-        return [(round(self._x(t), 1), text) for t, text in pairs if self.first <= t <= self.last]
-
-    def _x(self, time: float) -> float:
-        return LEFT + (RIGHT - LEFT) * (time - self.first) / (self.last - self.first)
-
-    def _y(self, value: float) -> float:
-        return BOTTOM - (BOTTOM - TOP) * value / self.top
 
 
 def sparkline(history: History, span: float) -> str:
@@ -96,16 +33,14 @@ def sparkline(history: History, span: float) -> str:
 def total_chart(outlook: Outlook, looks_ahead: bool) -> Chart:
     """The running total, and the range of what is to come."""
     history = outlook.forecast.data
-    times, totals = series.running_total(history, most=120)
-    if isinstance(history, FailureTimes):
-        times, totals = np.repeat(times, 2)[1:], np.repeat(totals, 2)[:-1]
+    times, totals = series.running_total(history, most=120, since=series.busy_start(history))
     top = 1.05 * max(history.failures, 4)
-    chart = Chart(f"{outlook.noun.capitalize()}s so far", history.clock, 0, history.end, top)
+    chart = Chart(f"{outlook.noun.capitalize()}s so far", history.clock, times[0], history.end, top)
     if looks_ahead:
         ahead, fan = _fan(outlook, "failures")
         chart.caption += ", and the range of those to come"
         _add_fan(chart, ahead, history.failures + fan)
-    chart.line("seen", times, totals)
+    (chart.steps if isinstance(history, FailureTimes) else chart.line)("seen", times, totals)
     return chart
 
 
@@ -122,7 +57,7 @@ def rate_chart(outlook: Outlook) -> Chart:
     _add_fan(chart, ahead, length * fan)
     chart.line("seen", np.repeat(edges, 2)[1:-1], np.repeat(rates, 2))
     if target:
-        chart.line("target", np.array([chart.first, chart.last]), np.full(2, target))
+        chart.across("target", target)
     return chart
 
 

@@ -14,6 +14,7 @@ from srjax.reporting.groups import charts
 from srjax.reporting.groups.overview import Overview, Row
 from srjax.reporting.pages import Picture, render_page
 from srjax.reporting.plots.releases import latest_releases
+from srjax.reporting.plots.svg import Chart
 from srjax.reporting.reports import report_title
 from srjax.reporting.sections import provenance
 from srjax.reporting.wording import first_screen, headline
@@ -28,7 +29,7 @@ class Detail:
     verdict: str
     sentences: list[str]
     caveats: list[str]
-    charts: list[charts.Chart]
+    charts: list[Chart]
 
 
 def group_page(
@@ -61,7 +62,7 @@ def group_page(
         details=details,
         doubts=source.doubts,
         by_age=by_age,
-        sizes=charts,
+        spark=(charts.SPARK_WIDTH, charts.SPARK_HEIGHT),
         spark_caption="the last 26 weeks" if is_dated else "the whole history",
     )
 

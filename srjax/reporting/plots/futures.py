@@ -15,7 +15,7 @@ from srjax.forecasting.doubts import noun_for
 from srjax.forecasting.forecasts import FailureCount, Forecast
 from srjax.forecasting.questions.context import end_of_wait, rate_unit
 from srjax.reporting.plots import style
-from srjax.reporting.series import chance_curve, narrowing_bins, rates_between
+from srjax.reporting.series import busy_start, chance_curve, narrowing_bins, rates_between
 
 _STEPS = 9
 _CHANCE_STEPS = 200
@@ -43,12 +43,13 @@ def fan_chart(
     """
     history, last = forecast.data, forecast.failures(until).until
     ax, origin = style.time_axes(ax, history.clock, last, f"Cumulative {noun_for(history)}s")
-    style.draw_history(ax, history, origin)
+    since = busy_start(history)
+    style.draw_history(ax, history, origin, since)
     times = np.linspace(history.end, last, _STEPS)
     counts = forecast.quantiles("failures", times, _points(level))
     _draw_fan(ax, origin + times, history.failures + counts, level)
     ax.set_ylim(bottom=0)
-    early = failures_by(history, last / 2) > (history.failures + counts[-1, -1]) / 2
+    early = failures_by(history, (since + last) / 2) > (history.failures + counts[-1, -1]) / 2
     return style.legend(ax, "lower right" if early else "upper left")
 
 

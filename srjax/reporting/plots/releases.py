@@ -12,17 +12,16 @@ from srjax.data.observations import History, failures_by
 from srjax.forecasting.doubts import about_size
 from srjax.forecasting.spans import without_strays
 from srjax.reporting.plots import style
+from srjax.reporting.series import STRAY_GAP
 
 _MOST = 6
 _POINTS = 200
-_STRAY_GAP = 0.15
-"""A shorter silence than the forecaster's cuts off early reports, so that the curves line up."""
 
 
 def latest_releases(groups: Mapping[str, History]) -> list[str]:
     """The two newest that are large enough to forecast, and the largest of those just before."""
     ages = {
-        name: without_strays(history, _STRAY_GAP).end
+        name: without_strays(history, STRAY_GAP).end
         for name, history in groups.items()
         if name != NO_VALUE and not any(about_size(history))
     }
@@ -63,7 +62,7 @@ def by_age(
     ax = style.prepare(ax, f"Age in {unit}", f"Cumulative {'bugs' if clock.start else 'failures'}")
     for name, look in style.styled(reversed(chosen)):
         history = groups[name]
-        oldest = without_strays(history, _STRAY_GAP).end
+        oldest = without_strays(history, STRAY_GAP).end
         ages = np.linspace(0, oldest, _POINTS)
         totals = failures_by(history, history.end - oldest + ages)
         ax.plot(ages / length, totals, label=f" {one_line(name)[:24]}", **look)

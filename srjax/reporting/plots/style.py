@@ -101,9 +101,9 @@ def whole_numbers(ax: Axes) -> None:
     ax.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True))
 
 
-def draw_history(ax: Axes, history: History, origin: float) -> None:
+def draw_history(ax: Axes, history: History, origin: float, since: float = 0.0) -> None:
     """The cumulative failures."""
-    times, totals = running_total(history)
+    times, totals = running_total(history, since=since)
     steps = "default" if isinstance(history, FailureCounts) else "steps-post"
     ax.plot(origin + times, totals, color=INK, drawstyle=steps, label="Observed")
     whole_numbers(ax)
