@@ -31,6 +31,8 @@ class PlanScenarios(CurveScenarios):
     edges: Floats
     means: Floats
     """Indexed [planned period, scenario]."""
+    rate_now: Floats
+    """That of the last period observed, which no plan can change."""
     left: Floats
     is_planned: bool
 
@@ -42,7 +44,9 @@ class PlanScenarios(CurveScenarios):
 
     def log_intensity(self, at: Floats) -> Floats:
         period = np.minimum(np.searchsorted(self.edges[1:] * (1 + 1e-12), at), len(self.means) - 1)
-        return log_or_minus_inf(self.means[period] / np.diff(self.edges)[period, None])
+        planned = self.means[period] / np.diff(self.edges)[period, None]
+        is_now = at[:, None] <= self.edges[0] * (1 + 1e-12)
+        return log_or_minus_inf(np.where(is_now, self.rate_now, planned))
 
 
 def under_plan(model: WithCovariates, posterior: Posterior, plan: Any) -> PlanScenarios:
@@ -64,7 +68,12 @@ def under_plan(model: WithCovariates, posterior: Posterior, plan: Any) -> PlanSc
     doubts += about_dispersion(data, past @ curves.weights, len(posterior.draws))
     fields: dict[str, Any] = vars(curves) | {"limit": float(edges[-1]), "warnings": tuple(doubts)}
     return PlanScenarios(
-        **fields, edges=edges, means=future, left=np.exp(log_left), is_planned=bool(data.covariates)
+        **fields,
+        edges=edges,
+        means=future,
+        rate_now=past[-1] / last_period(data),
+        left=np.exp(log_left),
+        is_planned=bool(data.covariates),
     )
 
 
