@@ -8,6 +8,9 @@ from typing import Any, Self
 from srjax.base.messages import details, join
 from srjax.base.results import Result, figure, record
 
+PLANNING_DAYS, PLANNING_SPAN = 730.0, "2 years"
+"""Nobody plans by a date further ahead than this, so none is printed."""
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Answer(Result, float):
@@ -53,7 +56,7 @@ class Answer(Result, float):
         """The value and its error, without the caveats.
 
         Returns:
-            Text such as "0.25 ± 0.01", with the date if there is one.
+            Text such as "0.25 ± 0.01", with the date if there is one within two years.
         """
         if self.never and self.never_probability is not None:
             limit = f", looking as far as time {figure(self.horizon, 2)}" if self.horizon else ""
@@ -61,7 +64,9 @@ class Answer(Result, float):
             return f"never at the level asked for{limit} (probability of never: {chance})"
         text = figure(self.value, 4 if self.mcse else 7)
         text += f" ± {figure(self.mcse, 1)}" if self.mcse else ""
-        return text + (f" ({self.date})" if self.date else "")
+        if self.date is None:
+            return text
+        return f"{text} ({self.date if self <= PLANNING_DAYS else f'not within {PLANNING_SPAN}'})"
 
     def __str__(self) -> str:
         return join("\n  Caveat: ", [self.describe(), *self.caveats])

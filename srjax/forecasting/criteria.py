@@ -75,6 +75,21 @@ def departures(history: History, window: float) -> tuple[Floats, Ints]:
     return stays[stays > 0] / periods, history.counts[stays > 0]
 
 
+def window_at(history: History, window: float, time: float) -> tuple[float, float, int]:
+    """The part of the window at a later time that is still to come, and the failures seen in it.
+
+    For counts, that window ends with the last period that is over by then.
+    """
+    wait = time - history.end
+    if isinstance(history, FailureCounts):
+        period = float(history.end - history.starts[-1])
+        window = periods_in(history, window) * period
+        wait = math.floor((wait + ROUNDING * window) / period) * period
+    leaving, counts = departures(history, window)
+    seen = int(counts[leaving > wait / window + ROUNDING].sum())
+    return history.end + max(wait - window, 0), history.end + wait, seen
+
+
 def first_met(history: History, criterion: Criterion, since: float) -> float:
     """The first time from `since` on at which a history met a criterion, or inf if it never did."""
     at_most, window = criterion

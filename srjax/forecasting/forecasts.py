@@ -18,12 +18,12 @@ from srjax.data.observations import History
 from srjax.forecasting import estimates
 from srjax.forecasting.answers import Answer
 from srjax.forecasting.counts.mixtures import CountMixture, intensity_quantile
-from srjax.forecasting.criteria import ROUNDING, Criterion, check_criterion
+from srjax.forecasting.criteria import ROUNDING, Criterion, check_criterion, window_at
 from srjax.forecasting.criterion_waits import draw_waits
 from srjax.forecasting.direction import Direction, find_direction
 from srjax.forecasting.doubts import about_answer, about_reach, noun_for
 from srjax.forecasting.remaining import RemainingByModel, remaining_by_model
-from srjax.forecasting.scenarios import Scenarios
+from srjax.forecasting.scenarios import Forecaster, Scenarios
 
 USUAL_REACH = 0.25
 """Without an `until`, a forecast looks ahead by this share of the history's length."""
@@ -49,6 +49,13 @@ class Forecast(Result):
     _seed: int
     _drawn: dict[Criterion, tuple[float, Floats]] = field(default_factory=dict)
     """For each criterion asked about, how far its waits were followed, and the waits."""
+    forecaster: Forecaster | None = None
+    """The function that made it. None for a posterior's."""
+
+    @property
+    def seed(self) -> int:
+        """The seed of its randomness."""
+        return self._seed
 
     @property
     def limit(self) -> float:
@@ -167,6 +174,31 @@ class Forecast(Result):
             lambda s: estimates.criterion_probability(s, waits, wait), time, is_probability=True
         )
         return self._with_window_caveat(answer, criterion)
+
+    def criterion_probability_on(self, at_most: int, window: float, day: When) -> Answer:
+        """The probability that an exit criterion holds on a day, whether or not it did before.
+
+        Args:
+            at_most: The most failures that the window up to that day may hold.
+            window: The window's length, in days for dates.
+            day: A time, a date or a wait. For counts, the last period that is over by then decides.
+
+        Returns:
+            The probability, as an answer whose `horizon` is the time that was judged.
+
+        Example:
+            >>> from srjax import FailureCounts, Rates, forecast
+            >>> data = FailureCounts([7, 14, 21], [9, 1, 1])
+            >>> ahead = forecast(data, forecaster=lambda history, seed: Rates(1 / 7))
+            >>> round(ahead.criterion_probability_on(at_most=2, window=14, day=28), 3)
+            0.736
+        """
+        criterion = check_criterion(self.data, (at_most, window))
+        start, until, seen = window_at(self.data, criterion.window, self._time(day, "day"))
+        answer = self.failures(until, start=start).cdf(criterion.at_most - seen)
+        answer = replace(answer, horizon=until)
+        is_long = criterion.window > until * (1 + ROUNDING)
+        return self._with_window_caveat(answer, criterion) if is_long else answer
 
     def time_to_criterion(
         self, at_most: int, window: float, level: float = 0.9, *, horizon: When | None = None

@@ -93,4 +93,5 @@ def forecast_many(
     checked = [require_history(one, f"Forecast {i + 1}") for i, one in enumerate(histories)]
     name, function = find_forecaster("default" if forecaster is None else forecaster)
     futures = run_forecaster(name, function, checked, check_seed(seed))
-    return [Forecast(one, name, found, seed) for one, found in zip(checked, futures, strict=True)]
+    pairs = zip(checked, futures, strict=True)
+    return [Forecast(one, name, found, seed, forecaster=function) for one, found in pairs]
