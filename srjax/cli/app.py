@@ -15,7 +15,8 @@ import typer
 from srjax.base.errors import DataError, SrjaxWarning
 from srjax.base.version import VERSION
 from srjax.cli import lead_commands, planning_commands, research_commands
-from srjax.cli.terminal import show
+from srjax.cli.repeats import RefusesRepeats
+from srjax.cli.terminal import outliving_readers, show
 
 BAD_INPUT = 2
 CRASHED = 3
@@ -45,7 +46,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name, (_command, _example) in _COMMANDS.items():
-    app.command(_name, epilog=f"Example: srjax {_example}")(_command)
+    app.command(_name, cls=RefusesRepeats, epilog=f"Example: srjax {_example}")(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -75,6 +76,11 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A polite kill then cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    with outliving_readers():
+        _run()
+
+
+def _run() -> None:
     try:
         app(prog_name="srjax")
     except DataError as error:
