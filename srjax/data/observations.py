@@ -1,5 +1,6 @@
 """What models are fitted to: failure times, counts, lifetimes, or plain arrays."""
 
+import datetime as dt
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,14 +10,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srjax.base.arrays import Bools, Floats, Ints, read_only
-from srjax.base.errors import DataError
+from srjax.base.errors import DataError, warn
 from srjax.base.messages import Message, as_message, details, join
 from srjax.base.old_names import keeps_old_names
 from srjax.base.results import Named, Result, counted, record
+from srjax.data.backlog import Backlog, ReportBacklog, counted_backlog
+from srjax.data.bugs import Where
 from srjax.data.clock import Clock
 from srjax.data.numbers import covariate_columns, plain_array, require, to_numbers, whole_numbers
 
 AS_LIFETIMES = Message("", "use `kind=lifetimes`.", cli='use kind="lifetimes" (--kind lifetimes).')
+UNFIT_FOR_GATES = frozenset(
+    {"missing-pages", "withheld-reports", "round-size", "only-open-reports", "after-last-row"}
+    | {"period-not-over", "end-inside-period", "low-last-period"}
+)
+"""The codes of doubts that failures are missing, so that no gate may pass on the data."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +40,21 @@ class Source:
     """Time 0 is only the midnight before the first report, so the hours up to it tell nothing."""
     groupings: tuple[str, ...] = field(default=(), compare=False)
     """Columns of versions, components or priorities, by which the file could be split."""
+    where: tuple[str, ...] = field(default=(), compare=False)
+    """The filters that chose the rows, each as COLUMN=VALUE or COLUMN!=VALUE."""
 
     def __post_init__(self) -> None:
         # Files stored by earlier releases hold plain text.
         vars(self)["doubts"] = tuple(map(as_message, self.doubts))
+
+    @property
+    def selection(self) -> str:
+        """The filters in words, for a title, such as "Version 2.6, Priority High or Low"."""
+        values: dict[str, list[str]] = {}
+        for name, _, value in (text.partition("=") for text in self.where):
+            name = f"{name[:-1]} not" if name.endswith("!") else name
+            values.setdefault(name, []).append(value.strip() or "(none)")
+        return ", ".join(f"{name} {' or '.join(some)}" for name, some in values.items())
 
     def require_no_doubts(self) -> None:
         """Raise a `DataError` if there is any doubt."""
@@ -86,14 +105,30 @@ class _Observations(Result):
         return replace(self.source, notes=(*self.source.notes, note))
 
 
+class _History(_Observations):
+    _backlog: Backlog | None = None
+
+    @property
+    def backlog(self) -> Backlog | None:
+        """The bugs that are open, or None if the data do not tell."""
+        return self._backlog if self._backlog and self._backlog.is_known else None
+
+    @property
+    def reports(self) -> ReportBacklog | None:
+        """The dated reports to pick from by a `where`, even if their states are not known."""
+        found = self._backlog
+        return found if isinstance(found, ReportBacklog) and found.clock.start else None
+
+
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class FailureTimes(_Observations):
+class FailureTimes(_History):
     """One history: the time of each failure since testing began, observed up to `end`.
 
     Args:
         times: The failure times, in order.
         end: The end of observation. By default, the last failure.
         source: Where the data came from, and what their times mean. `srjax.read` sets it.
+        backlog: The bugs that are open. `srjax.read` sets it, if the file tells.
 
     Example:
         >>> FailureTimes([3, 7, 12], end=20)
@@ -104,7 +139,12 @@ class FailureTimes(_Observations):
     times: Floats
 
     def __init__(
-        self, times: ArrayLike, end: float | None = None, *, source: Source = _UNKNOWN_SOURCE
+        self,
+        times: ArrayLike,
+        end: float | None = None,
+        *,
+        source: Source = _UNKNOWN_SOURCE,
+        backlog: Backlog | None = None,
     ) -> None:
         values = to_numbers(times, "Failure time")
         require(values >= 0, values, "Failure time", "is negative.")
@@ -122,6 +162,7 @@ class FailureTimes(_Observations):
                 f"The end of observation, {until:g}, is before the failure at {last:g}."
             )
         vars(self).update(times=values, failures=values.size, end=until, source=source)
+        vars(self).update(_backlog=backlog)
 
     def cut(self, end: float) -> "FailureTimes":
         """The history as it was known at an earlier time.
@@ -130,12 +171,13 @@ class FailureTimes(_Observations):
             end: The new end of observation. `clock.time` makes one of a date.
 
         Returns:
-            The failures up to and including that time.
+            The failures up to and including that time, and the bugs that were open then.
         """
-        return FailureTimes(self.times[self.times <= end], end, source=self._cut_source(end))
+        source, backlog = self._cut_source(end), self._backlog and self._backlog.cut(end)
+        return FailureTimes(self.times[self.times <= end], end, source=source, backlog=backlog)
 
     def to_dict(self) -> dict[str, Any]:
-        return self._record(times=self.times)
+        return self._record(times=self.times, backlog=self.backlog)
 
     def __str__(self) -> str:
         return (
@@ -144,14 +186,18 @@ class FailureTimes(_Observations):
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class FailureCounts(_Observations):
+class FailureCounts(_History):
     """One history: the number of failures in each period. The first period starts at 0.
 
     Args:
         ends: The end of each period, in order.
         counts: The failures in each period.
         covariates: By name, a number for each period, such as the hours of testing in it.
+        closed: The bugs closed in each period, from which `backlog` follows.
+        open_at_start: With `closed`, the bugs that were open at time 0. By default none or, with a
+            warning, the fewest that the counts allow.
         source: Where the data came from, and what their times mean. `srjax.read` sets it.
+        backlog: The bugs that are open, in place of `closed`. `srjax.read` sets it.
 
     Example:
         >>> FailureCounts(ends=[1, 2, 4], counts=[9, 7, 10])
@@ -169,7 +215,10 @@ class FailureCounts(_Observations):
         counts: ArrayLike,
         *,
         covariates: Mapping[str, ArrayLike] | None = None,
+        closed: ArrayLike | None = None,
+        open_at_start: int | None = None,
         source: Source = _UNKNOWN_SOURCE,
+        backlog: Backlog | None = None,
     ) -> None:
         edges, numbers = to_numbers(ends, "Period end"), to_numbers(counts, "Count")
         if edges.size != numbers.size or not edges.size:
@@ -178,9 +227,19 @@ class FailureCounts(_Observations):
                 f"got {edges.size} ends and {numbers.size} counts."
             )
         require(np.diff(edges, prepend=0.0) > 0, edges, "Period end", "is not after its start.")
+        opened = read_only(whole_numbers(numbers, "Count"))
+        if closed is not None:
+            backlog = counted_backlog(edges, opened, closed, open_at_start, source.clock)
+            for doubt in backlog.doubts:
+                warn(doubt)
+            source = replace(source, doubts=(*source.doubts, *backlog.doubts))
+            backlog = replace(backlog, doubts=())
+        elif open_at_start is not None:
+            raise DataError.of("bad-option", "`open_at_start=` needs `closed=`.")
         vars(self).update(
             ends=edges,
-            counts=read_only(whole_numbers(numbers, "Count")),
+            counts=opened,
+            _backlog=backlog,
             covariates=covariate_columns({} if covariates is None else covariates, edges.size),
             failures=int(numbers.sum()),
             end=float(edges[-1]),
@@ -203,9 +262,10 @@ class FailureCounts(_Observations):
         """
         kept = self.ends <= end
         covariates = {name: values[kept] for name, values in self.covariates.items()}
-        source = self._cut_source(end)
+        source, ends = self._cut_source(end), self.ends[kept]
+        backlog = self._backlog and self._backlog.cut(float(ends.max(initial=0.0)))
         return FailureCounts(
-            self.ends[kept], self.counts[kept], covariates=covariates, source=source
+            ends, self.counts[kept], covariates=covariates, source=source, backlog=backlog
         )
 
     def with_covariates(self, covariates: Mapping[str, ArrayLike]) -> "FailureCounts":
@@ -217,10 +277,14 @@ class FailureCounts(_Observations):
         Returns:
             Counts that have only these covariates.
         """
-        return FailureCounts(self.ends, self.counts, covariates=covariates, source=self.source)
+        return FailureCounts(
+            self.ends, self.counts, covariates=covariates, source=self.source, backlog=self._backlog
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        return self._record(ends=self.ends, counts=self.counts, covariates=self.covariates)
+        return self._record(
+            ends=self.ends, counts=self.counts, covariates=self.covariates, backlog=self.backlog
+        )
 
     def __str__(self) -> str:
         return (
@@ -400,6 +464,44 @@ def observation_start(history: History) -> float:
     if isinstance(history, FailureTimes) and history.source.start_is_assumed and history.failures:
         return float(history.times[0]) if history.times[0] < history.end else 0.0
     return 0.0
+
+
+def matching(history: History, where: Where) -> History:
+    """The failures that a `where` picks, on the same clock and with their own backlog."""
+    if not where:
+        return history
+    if history.reports is None:
+        fault = "These data are not dated reports, so bugs cannot be picked from them by {where}."
+        raise DataError.of("no-single-bugs", fault, where=repr(where))
+    picked = history.reports.select(where)
+    times = np.maximum(picked.bugs.opened[picked.bugs.is_failure], 0.0)
+    if isinstance(history, FailureTimes):
+        return FailureTimes(times, history.end, source=history.source, backlog=picked)
+    counts = np.bincount(np.searchsorted(history.ends, times), minlength=history.ends.size)
+    return FailureCounts(history.ends, counts, source=history.source, backlog=picked)
+
+
+def arrivals(history: History, where: Where = None) -> History:
+    """Every bug that was opened, duplicates too, which takes no hindsight.
+
+    Its time 0 is the midnight before the first of them, unless a start was given. So it may
+    differ from the history's, but both end at the same moment.
+    """
+    source, reports = history.source, history.reports
+    if not where and history.backlog and (periods := history.backlog.periods):
+        return FailureCounts(periods.ends, periods.opened, source=source)
+    if reports is None or source.clock.start is None:
+        return matching(history, where)
+    # A report with no time of day lies at its day's end.
+    first = (math.ceil(reports.bugs.opened.min(initial=1.0)) - 1) * source.start_is_assumed
+    clock = replace(source.clock, start=source.clock.start + dt.timedelta(days=first))
+    opened, source = reports.select(where).bugs.opened, replace(source, clock=clock)
+    times = opened[opened > first] - first
+    if isinstance(history, FailureTimes):
+        return FailureTimes(times, history.end - first, source=source)
+    ends = np.append(np.arange(1.0, 1 - first), history.ends - first)
+    counts = np.bincount(np.searchsorted(ends, times), minlength=ends.size)
+    return FailureCounts(ends, counts, source=source)
 
 
 def require_history(data: object, purpose: str) -> History:

@@ -8,7 +8,10 @@ DESCRIPTIONS = {
         "Handbook of Software Reliability Engineering, 1996."
     ),
     "xie": "30 failure times, from Xie, Goh and Ranjan, 2002.",
-    "example-bugs": "A made-up tracker export, with dates, versions, components and priorities.",
+    "example-bugs": (
+        "A made-up tracker export, with opening and closing dates, versions, components and "
+        "priorities."
+    ),
 }
 
 

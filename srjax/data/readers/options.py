@@ -12,7 +12,7 @@ from srjax.data.options import OPTIONS
 
 ROLES = (
     *("time", "interval", "event", "censored", "end", "width", "count", "cumulative"),
-    *("indicator", "date", "lower", "upper", "quantity", "ignore"),
+    *("indicator", "date", "lower", "upper", "quantity", "closed", "open", "ignore"),
 )
 MAIN_ROLE = {
     "times": "time",
@@ -32,6 +32,10 @@ class Condition(NamedTuple):
     column: str
     value: str | float
     wanted: bool
+
+    def __str__(self) -> str:
+        value = self.value if isinstance(self.value, str) else f"{self.value:.15g}"
+        return f"{self.column}{'=' if self.wanted else '!='}{value}"
 
 
 class Options(SimpleNamespace):

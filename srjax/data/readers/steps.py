@@ -1,9 +1,13 @@
 """From a table of cells to observations, with an account of how they were read."""
 
+from srjax.base.arrays import Ints
 from srjax.base.errors import DataError
 from srjax.base.messages import join
+from srjax.data.backlog import Backlog
 from srjax.data.clock import Clock
 from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations, Source
+from srjax.data.readers.backlogs.reports import read_export, report_backlog
+from srjax.data.readers.backlogs.sheets import sheet_backlog
 from srjax.data.readers.cells.dates import read_dates
 from srjax.data.readers.cells.numbers import decimal_mark, numeric_values
 from srjax.data.readers.layouts.columns import Columns
@@ -18,7 +22,7 @@ from srjax.data.readers.rows.group_values import likely_groupings
 from srjax.data.readers.rows.histories import RawHistory, read_history
 from srjax.data.readers.table import BadOption, Table, falls_throughout
 from srjax.data.readers.trackers.completeness import doubt_completeness
-from srjax.data.readers.trackers.triage import triage
+from srjax.data.readers.trackers.triage import keep_bugs, keep_failures
 from srjax.data.readers.words import quoted
 
 _NUMBERINGS = ("number", "id", "period", "time", "spare period", "spare time")
@@ -44,7 +48,8 @@ def read_table(whole: quiet_time.Unfiltered, options: Options) -> Observations:
             notes = (whole.credit, *how)
         doubts = tuple(dict.fromkeys(table.doubts))
         groupings = () if options.conditions else likely_groupings(table, plan)
-        return Source(whole.name, notes, clock, doubts, start_is_assumed, groupings)
+        where = tuple(map(str, options.conditions))
+        return Source(whole.name, notes, clock, doubts, start_is_assumed, groupings, where)
 
     def history(rows: Table) -> RawHistory:
         rows.decimal = table.decimal
@@ -72,23 +77,57 @@ def read_table(whole: quiet_time.Unfiltered, options: Options) -> Observations:
         fault = "`kind=` is {kind}, but the data are failure {found}."
         raise BadOption.of("wrong-kind", fault, kind=options.kind, found=kind)
     covariates = read_covariates(table, columns, plan, raw, options) if options.covariates else {}
-    if raw.counts is not None:
-        about = source(raw.extent, raw.clock)
-        return FailureCounts(raw.times, raw.counts, covariates=covariates, source=about)
+    backlog = _backlog(whole, table, columns, plan, raw, options)
     start_is_assumed = raw.clock.start is not None and options.start is None
-    about = source(raw.extent, raw.clock, start_is_assumed)
-    return FailureTimes(raw.times, raw.end, source=about)
+    about = source(raw.extent, raw.clock, start_is_assumed and plan.row != "period")
+    if raw.counts is None:
+        return FailureTimes(raw.times, raw.end, source=about, backlog=backlog)
+    return FailureCounts(
+        raw.times, raw.counts, covariates=covariates, source=about, backlog=backlog
+    )
+
+
+def _backlog(
+    whole: quiet_time.Unfiltered,
+    table: Table,
+    columns: Columns,
+    plan: Plan,
+    raw: RawHistory,
+    options: Options,
+) -> Backlog | None:
+    if plan.row == "period":
+        return sheet_backlog(table, columns, plan, raw)
+    if plan.columns.keys() & {"quantity", "event", "censored"}:
+        return None  # A row is not one bug.
+
+    def all_bugs() -> Ints:
+        rows = whole.table.copy()
+        _keep_bugs(rows, columns, plan, options)
+        return rows.kept
+
+    reading = whole.once(
+        f"closings {plan}", lambda: read_export(whole.table, columns, plan, options)
+    )
+    if reading is None:
+        return None
+    bugs = whole.once(f"bugs {plan}", all_bugs) if table.is_filtered else table.bugs
+    return report_backlog(table, columns, plan, raw, options, reading, bugs)
+
+
+def _keep_bugs(table: Table, columns: Columns, plan: Plan, options: Options) -> None:
+    if plan.row == "report":
+        other_rows.drop_headings(table, columns, plan.columns["date"])
+        if not options.keep_all:
+            keep_bugs(table, columns, plan.columns["date"])
+    elif not options.keep_all:
+        other_rows.drop_unlabelled_total(table, plan.columns)
 
 
 def _keep_observations(table: Table, columns: Columns, plan: Plan, options: Options) -> None:
-    if plan.row == "report":
-        other_rows.drop_headings(table, columns, plan.columns["date"])
-    if options.keep_all:
-        return
-    if plan.row == "report":
-        triage(table, columns, plan.columns["date"])
-    else:
-        other_rows.drop_unlabelled_total(table, plan.columns)
+    _keep_bugs(table, columns, plan, options)
+    table.bugs = table.kept
+    if plan.row == "report" and not options.keep_all:
+        keep_failures(table, columns)
 
 
 def _check_sample(plan: Plan, options: Options) -> None:
@@ -142,4 +181,4 @@ def _notes(table: Table, plan: Plan, extent: str) -> tuple[str, ...]:
     )
     how = f"Read as {plan.layout} (" + join("; ", [columns, *dict.fromkeys(table.remarks)])
     left_out = ["Rows left out: " + table.reasons() + "."] if table.left_out else []
-    return (how + "), " + extent + ".", *left_out)
+    return (join(" ", [how + "), " + extent + ".", *table.notes]), *left_out)

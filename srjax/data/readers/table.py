@@ -54,6 +54,7 @@ class Table:
     decimal: str = "."
     remarks: list[str] = field(default_factory=list)
     doubts: list[Message] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
     paging: Paging = field(default_factory=Paging)
     known_roles: dict[str, str] = field(default_factory=dict)
@@ -61,11 +62,13 @@ class Table:
     chosen_by: frozenset[int] = frozenset()
     """The columns of which `where` asked for certain values."""
     kept: Ints = field(init=False)
+    bugs: Ints = field(init=False)
+    """The rows that are bugs, with those that the history leaves out, such as duplicates."""
 
     def __post_init__(self) -> None:
         if not self.row_numbers or not self.columns:
             raise DataError(_NO_ROWS if self.header else "It is empty.")
-        self.kept = self._all_rows = np.arange(len(self.row_numbers))
+        self.kept = self.bugs = self._all_rows = np.arange(len(self.row_numbers))
 
     def __len__(self) -> int:
         return self.kept.size
@@ -74,7 +77,13 @@ class Table:
         """A table whose rows can be left out, and remarked on, without touching this one."""
         other = copy.copy(self)
         other.remarks, other.doubts = self.remarks.copy(), self.doubts.copy()
-        other.left_out = self.left_out.copy()
+        other.notes, other.left_out = self.notes.copy(), self.left_out.copy()
+        return other
+
+    def with_all_rows(self) -> "Table":
+        """A copy in which no row is left out."""
+        other = self.copy()
+        other.kept = self._all_rows
         return other
 
     def cells(self, column: int) -> list[Cell]:
@@ -111,6 +120,10 @@ class Table:
         """A column's name for a message."""
         name = self.header[column]
         return Fact(f"column {quoted(name) if name else column + 1}").meaning(name or column + 1)
+
+    def row_name(self, row: int) -> str:
+        """A row's place for a message; `row` counts among all rows."""
+        return Fact(self.place(self.row_numbers[row])).meaning(self.row_numbers[row])
 
     def names(self, columns: Sequence[int]) -> str:
         """The same for one of several."""
@@ -165,12 +178,12 @@ class Table:
 
     def about(self, row: int, column: int, fault: str) -> Message:
         """What is wrong with one cell, after its place and its text. A fault keeps its code."""
-        cell, number = self.cell(row, column), self.row_numbers[self.kept[row]]
+        cell = self.cell(row, column)
         return Message(
             "" if as_message(fault).code else "bad-cell",
             "In {row}, {column}: {cell} {}",
             fault,
-            row=Fact(self.place(number)).meaning(number),
+            row=self.row_name(int(self.kept[row])),
             column=self.name(column),
             cell=Fact("the cell is empty, so it").meaning("") if is_blank(cell) else quoted(cell),
         )

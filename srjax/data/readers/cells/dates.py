@@ -33,6 +33,8 @@ class Dates(NamedTuple):
     has_times: bool
     period_ends: Floats | None = None
     """Where the dates name months, weeks or ranges, when each is over."""
+    order: str | None = None
+    """The order of day and month, where it had to be found."""
 
 
 def holds_dates(table: Table, column: int) -> bool:
@@ -84,24 +86,24 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
     dates = [_reading(day, order) for day in days]
     fault = f"is not a date with the {_ORDER_NAMES[order]}, as others are. See `date_order=`."
     table.require(np.array([bool(date) for date in dates])[day_of], column, Message("", fault))
-    if any(_is_numeric_order(day) for day in days):
-        table.remarks.append(_ORDER_NAMES[order])
+    if found := order if any(map(_is_numeric_order, days)) else None:
+        table.remarks.append(_ORDER_NAMES[found])
     midnights = np.array([(date - EPOCH.date()).days * DAY for date in dates if date])[day_of]
     if any(day.days for day in days):
         lengths = DAY * np.array([day.days or 1 for day in days])
         return Dates(midnights, False, midnights + lengths[day_of])
     if not any(time.seconds for time in times):
-        return Dates(midnights, False)
+        return Dates(midnights, False, order=found)
     if "" in time_codes:
         table.remarks.append("some dates have no time of day, so none is used")
-        return Dates(midnights, False)
+        return Dates(midnights, False, order=found)
     zoned = np.array([time.offset is not None for time in times])[time_of]
     fault = "differs from the rows above: either all dates or none must name a time zone."
     table.require(zoned == zoned[0], column, fault)
     if zoned[0]:
         table.remarks.append("in UTC")
     since_midnight = np.array([time.seconds - (time.offset or 0) for time in times])
-    return Dates(midnights + since_midnight[time_of], True)
+    return Dates(midnights + since_midnight[time_of], True, order=found)
 
 
 def given_moment(options: Options, name: str) -> float | dt.date | None:

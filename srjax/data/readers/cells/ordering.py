@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from srjax.data.readers.words import fold, key, words
 
 _RANKS = (
-    "blocker blocking showstopper immediate emergency bloquant bloqueante",
-    "urgent urgente dringend highest veryhigh",
+    "blocker blocking showstopper immediate emergency bloquant bloquante bloqueante bloqueador "
+    "sofort immediat inmediata imediata",
+    "urgent urgente dringend highest veryhigh fatal",
     "critical critique critica critico kritisch severe",
     "high haute haut elevee alta alto hoch",
     "major majeur majeure mayor",
@@ -17,7 +18,7 @@ _RANKS = (
     "trivial triviale cosmetic",
     "lowest verylow",
 )
-_RANK_OF = {name: rank for rank, names in enumerate(_RANKS) for name in names.split()}
+RANK_OF = {name: rank for rank, names in enumerate(_RANKS) for name in names.split()}
 _RANK_CODE = re.compile(r"(p|s|sev|prio|priority|severity)\W*\d")
 _VERSION = re.compile(r"\d\.\d|^v?\d+$")
 _BEFORE_RELEASE = ("dev", "snapshot", "alpha", "a", "beta", "b", "m", "preview", "pre", "rc")
@@ -47,7 +48,7 @@ def are_versions(names: Sequence[str]) -> bool:
 
 def _rank(name: str) -> int:
     spellings = (key(name), *words(name)[-1:])  # The last word serves "priority: high".
-    return next((_RANK_OF[word] for word in spellings if word in _RANK_OF), len(_RANKS))
+    return next((RANK_OF[word] for word in spellings if word in RANK_OF), len(_RANKS))
 
 
 def _version_key(name: str) -> list[tuple[int, int, str]]:

@@ -5,7 +5,7 @@ import re
 from srjax.data.readers.words import items, key, vocabulary, words
 
 _TABLES = vocabulary(__package__, "terms.toml")
-TERMS = _TABLES["verdicts"] | _TABLES["types"]
+TERMS = _TABLES["verdicts"] | _TABLES["types"] | _TABLES["states"] | _TABLES["priorities"]
 _STATE = re.compile(r"^(resolved|closed|verified)\b|(?<=duplicate) of .*", re.IGNORECASE)
 _SCOPE = re.compile(r"^(type|issue|kind|status|resolution|closed|triage|[a-z])\s*(::|[:/-])", re.I)
 
@@ -14,6 +14,13 @@ def mentions(text: str, *kinds: str) -> bool:
     """Whether a cell such as "RESOLVED INVALID" or "ui,type::feature" has a term of some kinds."""
     found = {key(_SCOPE.sub("", _STATE.sub("", item))) for item in items(text)}
     return any(found & TERMS[kind] for kind in kinds)
+
+
+def mentions_state(text: str, *kinds: str) -> bool:
+    """The same for a state, which may be "Closed", "RESOLVED FIXED" or "3 - In progress"."""
+    stage = _STATE.match(text)
+    found = {key(text).lstrip("0123456789"), key(stage[0]) if stage else ""}
+    return any(found & TERMS[kind] for kind in kinds) or mentions(text, *kinds)
 
 
 def is_dismissal(text: str) -> bool:
@@ -39,3 +46,14 @@ def is_other_type(text: str) -> bool:
 def is_set(text: str) -> bool:
     """Whether a cell holds anything but a way to say no."""
     return bool(key(text)) and key(text) not in _TABLES["flags"]["unset"]
+
+
+def flag(text: str) -> bool | None:
+    """A cell's yes or no, or None if it says neither."""
+    is_yes = key(text) in _TABLES["flags"]["yes"]
+    return is_yes if is_yes or key(text) in _TABLES["flags"]["no"] else None
+
+
+def is_priority(text: str) -> bool:
+    """Whether a cell in a column of priorities gives one."""
+    return is_set(text) and key(text) not in TERMS["no_priority"]

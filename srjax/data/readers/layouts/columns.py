@@ -61,6 +61,10 @@ class Columns:
             found += [column for column in columns if not shape or self._has_shape(column, shape)]
         return list(dict.fromkeys(found))
 
+    def unchosen(self) -> list[int]:
+        """The columns to which no option gives a role."""
+        return [column for column in range(len(self.roles)) if column not in self._chosen]
+
     def any(self, patterns: Iterable[str]) -> bool:
         """Whether some column fits one of some patterns."""
         return any(map(self.find, patterns))

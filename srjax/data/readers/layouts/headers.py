@@ -100,6 +100,36 @@ def names_date(name: str) -> bool:
     return role == "creation date" or (role == "date" and says(name, "date"))
 
 
+def names_closing_date(name: str) -> bool:
+    """Whether a name is that of a closing date. A planned one or a last change is not."""
+    phrase = set(words(_QUALIFIERS.sub("", _BRACKETS.sub(" ", name))))
+    # Bugzilla's is cf_last_resolved.
+    phrase -= WORDS["date_filler"] | WORDS["defect"] | {"cf", "last", "issue"}
+    closing = WORDS["fixed"] | WORDS["closed"]
+    is_dated = phrase & (WORDS["date"] | WORDS["time"])
+    is_verdict = role_of(name) == "resolution" or (phrase == {"fix"} and not is_dated)
+    rest = phrase - closing - WORDS["date"] - WORDS["time"]
+    return bool(phrase & closing) and not rest and not is_verdict
+
+
+def flag_meaning(name: str) -> str | None:
+    """What a yes means under a name such as is_open or Fixed?: "open", "closed" or neither."""
+    phrase = set(words(name)) - {"is"}
+    return _open_or_closed(phrase) if len(phrase) == 1 else None
+
+
+def backlog_count(name: str) -> str | None:
+    """Which bugs a sheet's column counts, going by its name: "open", "closed" or neither."""
+    around = ("failures", "failure", "count", "cumulative", "total", "filler", "period", "so_far")
+    phrase = set(words(name)).difference(*(WORDS[kind] for kind in around), _UNIT_OF)
+    return _open_or_closed(phrase - WORDS["open_filler"] - {"so", "this", "or", "and"})
+
+
+def _open_or_closed(phrase: set[str]) -> str | None:
+    meanings = {"open": WORDS["open"], "closed": WORDS["fixed"] | WORDS["closed"]}
+    return next((kind for kind, known in meanings.items() if phrase and phrase <= known), None)
+
+
 def says(name: str, kind: str) -> bool:
     """Whether a name has one of the words of a kind."""
     return not WORDS[kind].isdisjoint(words(name))

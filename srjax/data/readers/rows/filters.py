@@ -7,7 +7,9 @@ import numpy as np
 
 from srjax.base.arrays import Bools
 from srjax.base.messages import Message
+from srjax.data.readers.cells import priorities, terms
 from srjax.data.readers.cells.numbers import to_number
+from srjax.data.readers.layouts import headers
 from srjax.data.readers.options import Condition
 from srjax.data.readers.table import BY_WHERE, BadOption, NoRowsLeft, Table, as_text
 from srjax.data.readers.words import fold, items, listed
@@ -16,7 +18,20 @@ _ZERO_DECIMALS = re.compile(r"^(-?\d+)\.0+$")
 
 
 def apply_conditions(table: Table, conditions: Sequence[Condition]) -> None:
-    """Keep the rows that meet every condition. Values wanted of one column are alternatives."""
+    """Keep the rows that meet every condition."""
+    keep = matching_rows(table, conditions)
+    if not keep.any():
+        raise NoRowsLeft.of("no-rows-left", "No row meets every `where=`.")
+    table.leave_out(~keep, BY_WHERE)
+
+
+def matching_rows(
+    table: Table, conditions: Sequence[Condition], may_be_absent: bool = False
+) -> Bools:
+    """The rows that meet every condition. Values wanted of one column are alternatives.
+
+    With `may_be_absent`, a value that no row has is at most a doubt.
+    """
     groups: dict[tuple[tuple[int, ...], bool], list[str | float]] = {}
     for name, value, wanted in conditions:
         groups.setdefault((tuple(table.find(name)), wanted), []).append(value)
@@ -25,7 +40,7 @@ def apply_conditions(table: Table, conditions: Sequence[Condition]) -> None:
         matching = np.zeros(len(table), dtype=bool)
         for value in values:
             rows = rows_with(table, columns, value)
-            if not rows.any():
+            if not rows.any() and not (may_be_absent and _is_usual(table, columns[0], value)):
                 doubt = Message(
                     "no-such-value",
                     "`where=`: no row has {value!r} in {column}, only {seen}.",
@@ -33,15 +48,24 @@ def apply_conditions(table: Table, conditions: Sequence[Condition]) -> None:
                     column=table.name(columns[0]),
                     seen=listed(_nearest_first(table, columns[0], as_text(value))),
                 )
-                if wanted and len(set(values)) == 1:
+                if wanted and len(set(values)) == 1 and not may_be_absent:
                     raise BadOption(doubt)
                 table.doubts.append(doubt)
             matching |= rows
         keep &= matching == wanted
         table.chosen_by |= set(columns if wanted else ())
-    if not keep.any():
-        raise NoRowsLeft.of("no-rows-left", "No row meets every `where=`.")
-    table.leave_out(~keep, BY_WHERE)
+    return keep
+
+
+def _is_usual(table: Table, column: int, value: str | float) -> bool:
+    """Whether a column may yet get a usual priority: Blocker may, but not among P1 to P5."""
+    text, name = as_text(value), table.header[column]
+    if headers.role_of(name) == "labels":
+        return priorities.is_usual(text)
+    if not headers.says(name, "priority") or not priorities.is_usual(text):
+        return False
+    seen = [one for one in map(as_text, set(table.cells(column))) if terms.is_priority(one)]
+    return not seen or any(one[-1].isdigit() == text[-1].isdigit() for one in seen)
 
 
 def _nearest_first(table: Table, column: int, wanted: str) -> list[str]:

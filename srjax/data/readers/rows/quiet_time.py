@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from srjax.data.readers.rows.histories import RawHistory
 from srjax.data.readers.table import Table
 
 _Reader = Callable[[Table], RawHistory]
+_Made = TypeVar("_Made")
 _ABOUT_DATES = ("stray-date", "future-date", "stale-export")
 _WHY = Message("", "the last row before `where=`")
 
@@ -28,6 +30,13 @@ class Unfiltered:
     def __init__(self, table: Table, name: str, credit: str | None) -> None:
         self.table, self.name, self.credit = table, name, credit
         self._read: dict[str, tuple[RawHistory, list[Message]]] = {}
+        self._made: dict[str, Any] = {}
+
+    def once(self, name: str, make: Callable[[], _Made]) -> _Made:
+        """Something else that is made of all the rows, and is the same for every filter."""
+        if name not in self._made:
+            self._made[name] = make()
+        return cast(_Made, self._made[name])
 
     def history(self, plan: Plan, read: _Reader) -> tuple[RawHistory, list[Message]]:
         """What `read` makes of all the rows, and its doubts about dates far from the rest."""

@@ -20,7 +20,9 @@ def doubt_completeness(table: Table, columns: Columns) -> None:
             "there are not, give `complete=True`.",
             reports=size,
         )
-    is_open = table.rows_where(columns.find("status"), lambda text: terms.mentions(text, "open"))
+    is_open = table.rows_where(
+        columns.find("status"), lambda text: terms.mentions_state(text, "open")
+    )
     if len(table) == size >= 10 and is_open.all():
         table.doubt(
             "only-open-reports",

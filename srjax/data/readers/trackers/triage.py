@@ -16,11 +16,15 @@ _LINK = re.compile(r"/(issues|pulls?|merge_requests)/(\d+)/?$")
 _CHANGE_WITH_TIME = ("later date", "status", "resolution", "labels")
 
 
-def triage(table: Table, columns: Columns, date: int) -> None:
-    """Leave out repeats, pull requests, duplicates, invalid reports and what is not a bug."""
+def keep_bugs(table: Table, columns: Columns, date: int) -> None:
+    """Leave out repeats, pull requests and what is not a bug."""
     _drop_repeats(table, columns, date)
     table.leave_out(_pull_requests(table, columns), "pull requests")
     _drop_other_types(table, columns)
+
+
+def keep_failures(table: Table, columns: Columns) -> None:
+    """Of the bugs, leave out duplicates and invalid reports."""
     verdicts = columns.find("resolution", "status", "labels")
 
     def judged(verdict: str) -> Bools:

@@ -1,0 +1,1 @@
+"""What a table tells of the bugs that are open."""
