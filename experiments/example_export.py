@@ -38,7 +38,7 @@ PRIORITIES = {"Blocker": 3, "Critical": 10, "Major": 55, "Minor": 32}
 TYPES = {"Bug": 92, "Task": 8}
 RESOLUTIONS = {"Fixed": 82, "Duplicate": 6, "": 12}
 # The median days to close, and the share that nobody takes up.
-CLOSING = {"Blocker": (6, 0), "Critical": (9, 0), "Major": (11, 0.03), "Minor": (18, 0.12)}
+CLOSING = {"Blocker": (16, 0), "Critical": (17, 0), "Major": (18, 0.01), "Minor": (24, 0.06)}
 
 
 def report_days(total: float, peak: float, last: float, rng: random.Random) -> Iterator[float]:
@@ -57,7 +57,7 @@ def closing(created: dt.datetime, priority: str, verdict: str, rng: random.Rando
     if closed.weekday() > 4:
         closed += dt.timedelta(days=rng.choice([2, 3, 4]))
     if verdict == "Duplicate":  # It has its verdict, so it is closed by now.
-        return min(closed, created + (END - created) / 2)
+        return min(closed, created + (END - created) / 3)
     return dt.datetime.max if rng.random() < neglected else closed
 
 
