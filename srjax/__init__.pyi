@@ -19,6 +19,7 @@ from .checks.model_checks import check_model as check_model
 from .checks.trends import Trend as Trend
 from .checks.trends import trend as trend
 from .data import datasets as datasets
+from .data.backlog import Backlog as Backlog
 from .data.groups import Groups as Groups
 from .data.observations import FailureCounts as FailureCounts
 from .data.observations import FailureTimes as FailureTimes
@@ -26,6 +27,8 @@ from .data.observations import Lifetimes as Lifetimes
 from .data.reading import read as read
 from .data.reading import read_groups as read_groups
 from .forecasting.answers import Answer as Answer
+from .forecasting.backlog.open_bugs import OpenBugs as OpenBugs
+from .forecasting.backlog.readiness import Readiness as Readiness
 from .forecasting.backtests.backtesting import Backtest as Backtest
 from .forecasting.backtests.backtesting import backtest as backtest
 from .forecasting.decisions.allocation import Allocation as Allocation

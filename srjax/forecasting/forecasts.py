@@ -13,10 +13,15 @@ from srjax.base.errors import DataError, check_count, check_level, check_positiv
 from srjax.base.messages import Message, details, join, option
 from srjax.base.results import Result, level_text, record
 from srjax.checks.comparison import compare
+from srjax.data.bugs import Where
 from srjax.data.clock import When
 from srjax.data.observations import History
 from srjax.forecasting import estimates
 from srjax.forecasting.answers import Answer
+from srjax.forecasting.backlog.basis import Basis
+from srjax.forecasting.backlog.open_bugs import OpenBugs, forecast_open_bugs
+from srjax.forecasting.backlog.readiness import Readiness, forecast_readiness
+from srjax.forecasting.backlog.requirements import Criteria
 from srjax.forecasting.counts.mixtures import CountMixture, intensity_quantile
 from srjax.forecasting.criteria import ROUNDING, Criterion, check_criterion, window_at
 from srjax.forecasting.criterion_waits import draw_waits
@@ -224,6 +229,55 @@ class Forecast(Result):
         answer = self._wait(lambda s: estimates.time_to_criterion(s, waits, level, longest))
         return self._with_window_caveat(replace(answer, horizon=last), criterion)
 
+    def open_bugs(
+        self, at: When | None = None, where: Where = (), *, speed: float = 1.0
+    ) -> OpenBugs:
+        """The number of bugs that are open at a time. The data must have a `backlog`.
+
+        Args:
+            at: A time, a wait, or a date, which means that day's end. By default, the end of
+                observation.
+            where: As for `read`. By default, all bugs.
+            speed: A what-if: the factor on every bug's hazard of closing.
+
+        Returns:
+            Its distribution.
+
+        Example:
+            >>> from srjax import FailureCounts, forecast
+            >>> data = FailureCounts([7, 14, 21, 28], [30, 19, 8, 3], closed=[10, 15, 14, 11])
+            >>> count = forecast(data).open_bugs(56)
+            >>> count.now, count.quantile(0.5) < count.now
+            (10, True)
+        """
+        return forecast_open_bugs(self._basis, self._time(at, "at"), where, speed)
+
+    def readiness(
+        self, criteria: Criteria, on: When | None = None, *, speed: float = 1.0
+    ) -> Readiness:
+        """Whether several exit criteria will all hold on a day.
+
+        Args:
+            criteria: Each is a mapping such as {"open": 0, "where": "Priority=Blocker"} or
+                {"new": 2, "window": 14}, or a text such as "new <= 2 in 14d". `open` limits the
+                bugs open on the day, and needs a `backlog`. `new` limits the failures in the window
+                that ends with the day. `where` is as for `read`.
+            on: A time, a wait, or a date, which means that day's end. By default, the end of
+                observation.
+            speed: A what-if: the factor on every bug's hazard of closing.
+
+        Returns:
+            The chance that all hold, each one's own, and when they will first hold together.
+
+        Example:
+            >>> from srjax import FailureCounts, forecast
+            >>> data = FailureCounts([7, 14, 21, 28], [30, 19, 8, 3], closed=[10, 15, 14, 11])
+            >>> ready = forecast(data).readiness([{"open": 0}, {"new": 9, "window": 7}], on=56)
+            >>> ready.likeliest_to_fail.text, ready.probability < 0.5
+            ('open <= 0', True)
+        """
+        return forecast_readiness(self._basis, criteria, self._time(on, "on"), speed)
+
     def intensity_limit(self, at: When | None = None, level: float = 0.9) -> Answer:
         """The intensity that is not exceeded.
 
@@ -379,6 +433,10 @@ class Forecast(Result):
             facts = {"limit": label(self.limit), "given": when}
             raise DataError.of("past-limit", text, option(name), reason, **facts)
         return max(time, end)
+
+    @cached_property
+    def _basis(self) -> Basis:
+        return Basis(self.data, self._scenarios, self.forecaster, self._seed)
 
     @cached_property
     def _alternatives(self) -> Mapping[str, Scenarios]:

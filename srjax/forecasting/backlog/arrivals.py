@@ -1,0 +1,45 @@
+"""The bugs to come, drawn along a forecast's scenarios."""
+
+import math
+
+import numpy as np
+
+from srjax.base.arrays import Floats
+from srjax.forecasting.backlog.draws import negative_binomial, uniforms
+from srjax.forecasting.scenarios import KNOWN_COUNTS, Scenarios
+
+_LAGS = np.array([0.0, 1, 3, 7, 14, 21, 28, 42, 56, 84, 126, 182, 364, 728])
+_LARGEST_MEAN = 1e13
+"""No criterion is met at this many bugs in a period, and sums of them are still exact."""
+
+
+def edges_before(wait: float) -> Floats:
+    """Days from now to a wait, between which bugs come at about one age. The last are closest,
+    since the hazard of closing changes fastest in a bug's first days."""
+    return np.append(0.0, wait - _LAGS[wait * (1 - 1e-9) > _LAGS][::-1])
+
+
+def draw_arrivals(
+    scenarios: Scenarios, times: Floats, factor: float, futures: int, seed: int
+) -> Floats:
+    """The number between each two times, at the scenarios' rates times a factor.
+
+    It is indexed [period, future], and the futures are equally likely.
+    """
+    if times.size < 2:
+        return np.zeros((0, futures))
+    places = (np.arange(futures) + uniforms(1, seed, 10)) / futures
+    bounds = np.cumsum(scenarios.weights)
+    chosen = np.searchsorted(bounds, places * bounds[-1])
+    logs = scenarios.log_expected(times[0], times[1:])[:, chosen] + math.log(factor)
+    totals = np.exp(np.minimum(logs, math.log(_LARGEST_MEAN)))
+    # Where the total has stopped growing, rounding can leave a step just below 0.
+    means = np.maximum(np.diff(totals, axis=0, prepend=0.0), 0)
+    means[logs >= math.log(_LARGEST_MEAN)] = _LARGEST_MEAN
+    if scenarios.overdispersion[0] == KNOWN_COUNTS:
+        return np.round(means)
+    if (shape := scenarios.factor_shape) < math.inf:
+        means *= np.random.default_rng([seed, 11]).gamma(shape, 1 / shape, futures)
+    # The last period gets the first uniforms, so that dates far and near share their last days'.
+    u = uniforms(means.shape, seed, 12)[::-1]
+    return negative_binomial(u, means, scenarios.overdispersion[chosen])

@@ -1,0 +1,58 @@
+"""Ages for a sheet that only counts the bugs opened and closed in each period.
+
+Each period's closings are shared among the bugs then open, in proportion to a hazard that falls
+with age as it does on trackers.
+"""
+
+import numpy as np
+
+from srjax.base.arrays import Floats, Ints
+from srjax.forecasting.backlog.model.exposure import ORDINARY, Lives, ordinary_shares
+
+_HAZARD_HALVES = 7.0
+"""The age, in days, at which that hazard is half of a new bug's."""
+_AGE_AT_START = 28.0
+_FINEST = 1 / 12
+"""Old periods are joined until each is this share of its distance from the end."""
+
+
+def lives_of_sheet(edges: Floats, opened: Ints, closed: Ints, open_at_start: int) -> Lives:
+    """The expected lives, given the periods' edges in days from the end and their counts."""
+    ordinary = closed * ordinary_shares(closed, float(np.median(np.diff(edges))))
+    kept = _coarser(edges)
+    came, went, usual = (np.add.reduceat(x, kept[:-1]) for x in (opened, closed, ordinary))
+    starts, ends = edges[kept[:-1]], edges[kept[1:]]
+    born = np.append(starts[0] - _AGE_AT_START, (starts + ends) / 2)
+    still_open, rows = np.append(open_at_start, came).astype(float), []
+    for period in np.flatnonzero(went):
+        some, end = slice(period + 2), ends[period]
+        since = np.maximum(born[some], starts[period])
+        risks = np.log1p((end - since) / (since - born[some] + _HAZARD_HALVES))
+        sizes = _share_out(went[period], still_open[some], risks)
+        still_open[some] -= sizes
+        closings = sizes * usual[period] / went[period]
+        rows.append([born[some], (since + end) / 2, sizes, closings, sizes - closings])
+    rows.append([born, np.full(born.size, np.inf), still_open, 0 * born, 0 * born])
+    first, last, sizes, closings, bulk = np.hstack(rows)
+    return Lives(first, last, np.full(first.size, ORDINARY), sizes, closings, bulk)
+
+
+def _coarser(edges: Floats) -> Ints:
+    """The places of the edges to keep."""
+    kept = [edges.size - 1]
+    while kept[-1]:
+        wanted = int(np.searchsorted(edges, edges[kept[-1]] * (1 + _FINEST)))
+        kept.append(min(wanted, kept[-1] - 1))
+    return np.array(kept[::-1])
+
+
+def _share_out(closed: float, sizes: Floats, risks: Floats) -> Floats:
+    """Each cohort's expected closings, at the pace that gives this many in all."""
+    if closed > sizes.sum() - 1e-6:
+        return sizes.copy()
+    pace, shares = 0.0, np.zeros(sizes.size)
+    # The total is concave in the pace, so Newton's method climbs to it from below.
+    while (short := closed - sizes @ shares) > 1e-9 * closed:
+        pace += short / (sizes @ (risks * (1 - shares)))
+        shares = -np.expm1(-pace * risks)
+    return np.asarray(sizes * shares)
