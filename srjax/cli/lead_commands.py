@@ -28,17 +28,18 @@ def analyze(
     asked: dict[str, Any],
     source: options.Data,
     output: Annotated[
-        Path | None,
+        list[Path] | None,
         typer.Option(
             "--output",
             "-o",
-            help="The report, or with .md its first screen as Markdown. By default "
-            "DATA-report.html; with --json, none.",
+            help="The report, or with .md its first screen as Markdown. Repeat it for both. By "
+            "default DATA-report.html; with --json, none.",
         ),
     ] = None,
     by: options.By = None,
     until: options.Until = None,
     level: options.Level = 0.9,
+    gate: options.Gate = False,
     model: options.Models = None,
     seed: options.Seed = 0,
     as_json: options.Json = False,
@@ -46,9 +47,12 @@ def analyze(
     """Say how many failures are to come and when to ship, and write an HTML report."""
     from srjax.cli import loading
 
-    if output is None and not as_json:
-        output = Path(f"{'srjax' if source == '-' else Path(source).stem}-report.html")
-    loading.check_output(output, source)
+    usual = Path(f"{'srjax' if source == '-' else Path(source).stem}-report.html")
+    outputs = list(dict.fromkeys(output or ([] if as_json else [usual])))
+    for path in outputs:
+        loading.check_output(path, source)
+    if gate:
+        Questions.of(until, level, asked).require_gate()
     with progress("Analyzing (slower the first time, while it compiles)"):
         data: Any
         if by is None:
@@ -57,21 +61,42 @@ def analyze(
             data, models = loading.load_groups(source, by, reading, as_json), model
         from srjax.base import threads, tuning
 
-        if output:
+        if outputs:
             # A slow import fits in the pauses when programs are being compiled or loaded.
             threads.submit(importlib.import_module, "matplotlib.figure")
         with tuning.tuned_for("compile-time") if by is None else nullcontext():
             result = srjax.analyze(data, models, until=until, level=level, seed=seed, **asked)
             result = replace(result, command=loading.command_line(), caller="cli")
-            if output:
-                result.save(output)
+            result = _with_verdict(result, level, outputs) if gate else result
+            for path in outputs:
+                result.save(path)
             # The JSON asks more of the programs, which outside this block would compile again.
             content = result.to_dict() if as_json else None
     show(result) if content is None else show_json(content)
     if data.source.groupings:
         show(f"\n{loading.suggest_by(data.source.groupings)}", error=as_json)
-    if output:
-        show(f"\nReport: {output}", error=as_json)
+    if outputs:
+        show(f"\nReport: {', '.join(map(str, outputs))}", error=as_json)
+    if gate:
+        show("\n" + str(result.verdict), error=as_json)
+        _exit_by(result.verdict)
+
+
+def _with_verdict(result: Any, level: float, outputs: list[Path]) -> Any:
+    """If the gate is refused, the reports say so: an earlier run's verdict must not be left."""
+    from srjax.forecasting.questions.gates import Gate
+
+    try:
+        return replace(result, verdict=result.gate())
+    except DataError as error:
+        for path in outputs:
+            replace(result, verdict=Gate(level, {}, error.message)).save(path)
+        raise
+
+
+def _exit_by(verdict: Any) -> None:
+    if verdict and not verdict.passed:
+        raise typer.Exit(options.GATE_FAILED)
 
 
 @reads_data
@@ -88,14 +113,7 @@ def forecast(
     by: options.By = None,
     until: options.Until = None,
     level: options.Level = 0.9,
-    gate: Annotated[
-        bool,
-        typer.Option(
-            "--gate",
-            help="Exit with status 1 unless each condition, such as --criterion, is met (now, or "
-            "by --until) with probability --level.",
-        ),
-    ] = False,
+    gate: options.Gate = False,
     model: Annotated[
         str | None,
         typer.Option("--model", "-m", metavar="NAME", help="Forecast by one model's posterior."),
@@ -144,8 +162,7 @@ def forecast(
         show_json({"data": ahead.data.to_dict(), **outlook.to_dict(), **more})
     else:
         show(outlook_text(outlook), by_model, verdict)
-    if verdict and not verdict.passed:
-        raise typer.Exit(options.GATE_FAILED)
+    _exit_by(verdict)
 
 
 def _forecast_groups(
@@ -163,16 +180,8 @@ def _forecast_groups(
     with progress("Forecasting"):
         result = analyze_groups(load_groups(source, by, reading, as_json), questions, seed=seed)
         verdict = result.gate() if gate else None
-    if as_json:
-        content = result.to_dict()
-        content["gate"] = verdict and verdict.to_dict()
-        for group in content["groups"]:
-            group["forecast"]["gate"] = verdict and verdict.gates[group["name"]].to_dict()
-        show_json(content)
-    else:
-        show(result, verdict)
-    if verdict and not verdict.passed:
-        raise typer.Exit(options.GATE_FAILED)
+    show_json(replace(result, verdict=verdict).to_dict()) if as_json else show(result, verdict)
+    _exit_by(verdict)
 
 
 def _basis(

@@ -23,6 +23,14 @@ Until = Annotated[
         "default, a quarter of the history ahead.",
     ),
 ]
+Gate = Annotated[
+    bool,
+    typer.Option(
+        "--gate",
+        help="Exit with status 1 unless each condition, such as --require or --criterion, is met "
+        "(now, or at --until) with probability --level.",
+    ),
+]
 By = Annotated[
     str | None,
     typer.Option(

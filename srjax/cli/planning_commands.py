@@ -106,7 +106,7 @@ def demonstrate(
 ) -> None:
     """Say how long to test to show a target. With a log: accept, continue or reject."""
     from srjax.cli.loading import check_output, load, show_with_page
-    from srjax.forecasting.questions.gates import refuse_the_future
+    from srjax.forecasting.questions.support import require_support
     from srjax.reporting.decisions import sequential_section
 
     if source is None:
@@ -128,7 +128,7 @@ def demonstrate(
         consumer_risk=round(1 - check_level(level), 12),
     )
     if gate:
-        refuse_the_future(test.data)
+        require_support(test.data)
     show_with_page(test, data, lambda: sequential_section(test), output, as_json)
     if gate and (test.decision != "accept" or test.is_reversed):
         raise typer.Exit(options.GATE_FAILED)

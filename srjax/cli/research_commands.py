@@ -139,6 +139,8 @@ def run(
         read_options=reading,
     )
     show_json(result.to_dict()) if as_json else show(result)
+    if not result.passed:
+        raise typer.Exit(options.GATE_FAILED)
 
 
 def models(

@@ -14,12 +14,12 @@ from srjax.checks.comparison import Comparison, choose_models, compare
 from srjax.checks.trends import Trend, trend
 from srjax.data.clock import When
 from srjax.data.observations import History, Lifetimes, Observations, require_history
-from srjax.forecasting.backtests.backtesting import Backtest, backtest, origin_times
+from srjax.forecasting.backtests.backtesting import Backtest
 from srjax.forecasting.forecasts import Forecast
 from srjax.forecasting.from_models.posteriors import require_history_model
 from srjax.forecasting.predicting import forecast
 from srjax.forecasting.questions.catalogue import Questions
-from srjax.forecasting.questions.exit_criterion import ExitCriterion
+from srjax.forecasting.questions.gates import Gate, release_gate
 from srjax.forecasting.questions.outlook import Outlook, ask
 from srjax.forecasting.remaining import RemainingByModel, remaining_by_model
 from srjax.models.protocol import Model, WithDistribution
@@ -31,10 +31,6 @@ from srjax.reporting.reports import Report, report_title
 from srjax.reporting.wording import first_screen, headline
 from srjax.workflows.effort import EffortAnalysis, analyze_effort
 from srjax.workflows.group_analysis import GroupAnalysis, analyze_groups
-
-_ORIGINS = 8
-_LEAST_REACH, _MOST_REACH = 0.05, 0.5
-"""How far past forecasts look. A longer reach would leave too few of them."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -82,11 +78,26 @@ class HistoryAnalysis(Analysis):
     _outlook: Outlook
     effort: EffortAnalysis | None = None
     """None unless the data have covariates."""
+    verdict: Gate | None = None
+    """A gate's verdict, for the report to show."""
 
     @property
     def forecast(self) -> Forecast:
         """The default forecaster's forecast, for further questions."""
         return self._outlook.forecast
+
+    def gate(self) -> Gate:
+        """Judge the conditions that were asked about. Data that cannot support that are refused.
+
+        Returns:
+            A result with `passed`, its `reason`, and `notes` on what else should be known.
+
+        Example:
+            >>> import srjax
+            >>> srjax.analyze(srjax.datasets.load("xie"), ["power-law"], criterion=(1, 50)).gate()
+            Gate FAILED: at most 1 failure in 50 time units is not met now.
+        """
+        return release_gate(self._outlook, self.backtest)
 
     def to_dict(self) -> dict[str, Any]:
         past = self.backtest and {k: v for k, v in self.backtest.to_dict().items() if k != "data"}
@@ -96,6 +107,7 @@ class HistoryAnalysis(Analysis):
             backtest=past,
             remaining_by_model=self.remaining,
             effort=self.effort,
+            gate=self.verdict,
         )
 
     def __str__(self) -> str:
@@ -256,20 +268,9 @@ def _analyze_history(
     outlook, ranked = _at_once(
         lambda: ask(forecast(history, seed=seed), questions), lambda: compare(history, models)
     )
-    # Past forecasts look as far ahead as this one does, within what the history can show.
-    shown = outlook if outlook.has_until else outlook.periods.get("quarter", outlook)
-    reach = min(max(shown.until / history.end - 1, _LEAST_REACH), _MOST_REACH)
-    pair = next(((one.at_most, one.window) for one in questions.of_kind(ExitCriterion)), None)
-
-    def look_back() -> Backtest | None:
-        if origin_times(history, reach, _ORIGINS).size < 2:
-            return None
-        return backtest(
-            history, models, reach=reach, origins=_ORIGINS, level=level, criterion=pair, seed=seed
-        )
-
     past, remaining = _at_once(
-        look_back, lambda: remaining_by_model(ranked, outlook.furthest.quantile(0.5).value, seed)
+        lambda: outlook.look_back(models),
+        lambda: remaining_by_model(ranked, outlook.furthest.quantile(0.5).value, seed),
     )
     return HistoryAnalysis(
         history, ranked, trend(history), past, remaining, outlook, effort, command=command

@@ -27,6 +27,8 @@ class GroupAnalysis(Report):
 
     data: Groups
     _outlooks: Named[Outlook]
+    verdict: GroupGate | None = None
+    """A gate's verdict, for the report to show."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -52,12 +54,15 @@ class GroupAnalysis(Report):
         return group_gate(self._outlooks)
 
     def to_dict(self) -> dict[str, Any]:
+        gates = self.verdict.gates if self.verdict else {}
         groups = [
-            record(name=name, status=status(one), data=one.forecast.data, forecast=one.to_dict())
+            record(name=name, status=status(one), data=one.forecast.data)
+            | {"forecast": one.to_dict() | record(gate=gates.get(name))}
             for name, one in self._outlooks.items()
         ]
         about = record(by=self.data.column, notes=self.data.source.notes, warnings=self.warnings)
-        return about | record(warning_details=details(self.warnings), groups=groups)
+        about |= record(warning_details=details(self.warnings))
+        return about | record(groups=groups, gate=self.verdict)
 
     def to_html(self) -> str:
         from srjax.reporting.groups.page import group_page

@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any
 
 from srjax.base.messages import join
-from srjax.base.results import figure, level_text
+from srjax.base.results import figure, level_text, record
 from srjax.data.observations import Lifetimes, Observations
 from srjax.forecasting.predicting import forecast
 from srjax.forecasting.questions.catalogue import Questions
+from srjax.forecasting.questions.gates import release_gate
 from srjax.forecasting.questions.outlook import Outlook, ask
 from srjax.inference.bayes.posterior import LOSSES, Posterior
 from srjax.inference.bayes.sampling import sample
@@ -61,9 +62,14 @@ def run_posterior(run: Experiment, name: str, data: Observations) -> Asked:
             )
         )
     asked = [(name, one, _predict(run, posterior, one)) for one in settings.predictions]
-    entry["predictions"] = [outlook.to_dict() for _, _, outlook in asked]
-    for _, _, outlook in asked:
+    entry["predictions"] = []
+    for _, prediction, outlook in asked:
+        verdict = release_gate(outlook) if prediction.gate else None
+        entry["predictions"].append(outlook.to_dict() | record(gate=verdict))
         run.summary.append(outlook_text(outlook))
+        if verdict:
+            run.summary.append(str(verdict))
+            blocks.append(Text(str(verdict), "lead"))
         blocks.append(Text(" ".join(all_answers(outlook))))
         if outlook.caveats:
             blocks.append(Text(join(" ", outlook.caveats), "warning"))
@@ -96,7 +102,7 @@ def draw_count_curves(run: Experiment, asked: Asked) -> None:
 
 
 def _predict(run: Experiment, posterior: Posterior, prediction: Prediction) -> Outlook:
-    asked = prediction.model_dump(exclude={"until", "level", "plan", "published"})
+    asked = prediction.model_dump(exclude={"until", "level", "plan", "published", "gate"})
     questions = Questions.of(prediction.until, prediction.level, asked)
     plan = run.home / prediction.plan if isinstance(prediction.plan, str) else prediction.plan
     return ask(forecast(posterior, plan=plan, seed=run.config.seed), questions)

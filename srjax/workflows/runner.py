@@ -46,6 +46,13 @@ class Run(Result):
     _results: dict[str, Any]
     _summary: str
 
+    @property
+    def passed(self) -> bool:
+        """Whether every prediction that has `gate: true` passed its gate."""
+        posteriors = self._results.get("posteriors", {}).values()
+        gates = (one["gate"] for posterior in posteriors for one in posterior["predictions"])
+        return all(gate["passed"] for gate in gates if gate)
+
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(self._results))
 

@@ -132,6 +132,7 @@ class Prediction(_Questions):  # type: ignore[misc]
     """An experiment also draws the chance of each smaller count, hence the limit."""
     plan: str | dict[str, list[float]] | None = None
     published: list[float] | None = None
+    gate: bool = False
 
 
 class PosteriorSettings(Strict):

@@ -66,7 +66,7 @@ def test_the_hint_is_a_command_that_works(srjax):
     (hint,) = (line for line in out.splitlines() if "--by" in line)
     assert hint.startswith("For a forecast of each Version (or Component, Priority), try:")
     assert srjax(shlex.split(hint.partition("try:")[2])[1:])[0] == 0
-    assert Path("summary.md").read_text("utf-8").startswith("## 1 of 6 groups needs attention")
+    assert Path("summary.md").read_text("utf-8").startswith("## 2 of 6 groups need attention")
     assert "--by" not in srjax("analyze example-bugs -m goel-okumoto --where Version=2.0 --json")[2]
 
 

@@ -67,7 +67,7 @@ def test_dated_data_get_weeks_and_a_ship_date():
 def test_with_no_target_it_says_when_the_rate_halves():
     result = srjax.analyze(tracker([200, 150, 110, 80, 60]), MODELS)
     rate = result.to_dict()["forecast"]["intensity"]["median"]
-    assert "bugs per day" in str(result)
+    assert f"about {7 * rate:.2g} bugs per week" in str(result)
     assert f"halved by {result.forecast.time_to_target(rate / 2, 0.5).date}" in str(result)
 
 

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from srjax.base.results import figure
 from srjax.data.clock import Clock
-from srjax.forecasting.answers import Answer
+from srjax.forecasting.answers import PLANNING_DAYS, PLANNING_SPAN, Answer
 
 if TYPE_CHECKING:
+    from srjax.data.observations import History
     from srjax.forecasting.forecasts import FailureCount, Forecast
 
 
@@ -27,9 +29,6 @@ class RateUnit(NamedTuple):
     name: str
 
 
-WEEKLY = RateUnit(7.0, "week")
-
-
 @dataclass(frozen=True, eq=False)
 class Context:
     """A forecast, with the level and the time that were asked for."""
@@ -46,6 +45,8 @@ class Context:
     """What a failure is called: bug, or failure."""
     is_small: bool
     """Whether the history is smaller than any that forecasts were tested on."""
+    unsupported: str | None
+    """Why the data can support no yes, if they cannot."""
     answers: Mapping[str, Answer]
     """Those of all the questions, by their keys in JSON. It is empty while they are answered."""
 
@@ -63,9 +64,29 @@ class Context:
         """A length of time. Dated data have no use for parts of a day beyond the first few."""
         return self.clock.span(round(length) if self.clock.start and length > 3 else length)
 
-    def horizon(self, wait: Answer) -> str:
-        """How far a wait was followed."""
-        return self.clock.moment(wait.horizon or math.inf, 2)
+    def until_text(self, preposition: str = "") -> str:
+        """Such as "on 2025-03-31". A date years ahead is printed only if it was asked for."""
+        clock, data = self.clock, self.forecast.data
+        if not self.has_until and self.until > planning_horizon(data):
+            return f"in {figure((self.until - data.end) / 365.25, 2)} years"
+        return (
+            f"{preposition} {clock.moment(self.until)}" if preposition else clock.when(self.until)
+        )
+
+    def is_in_sight(self, wait: Answer) -> bool:
+        """Whether a wait ends within a time that people plan for."""
+        data = self.forecast.data
+        return not wait.never and data.end + wait <= planning_horizon(data)
+
+    def sight(self, wait: Answer) -> float:
+        """The last time that is spoken of: how far a wait was followed, or people plan."""
+        return min(wait.horizon or math.inf, planning_horizon(self.forecast.data))
+
+    def out_of_sight(self, wait: Answer) -> str:
+        """By when a wait that is not in sight does not end: "within 2 years", "by time 900"."""
+        if self.clock.start and self.sight(wait) == planning_horizon(self.forecast.data):
+            return f"within {PLANNING_SPAN}"
+        return f"by {self.clock.moment(self.sight(wait), 2)}"
 
     def after(self, wait: Answer) -> str:
         """Such as "after another 9 days, on 2025-03-31"."""
@@ -93,6 +114,11 @@ def end_of_wait(start: float, wait: float) -> tuple[float, int]:
     return start + wait, 3 + int(math.log10(1 + start / wait)) if wait else 5
 
 
-def rate_unit(clock: Clock, rate: float) -> RateUnit:
-    """The unit that suits a rate. Dates get a day or a week."""
-    return WEEKLY if clock.start and rate < 1 else RateUnit(1.0, clock.one_unit)
+def planning_horizon(history: "History") -> float:
+    """The last time whose date may be printed. Plain numbers have no such limit."""
+    return history.end + PLANNING_DAYS if history.clock.start else math.inf
+
+
+def rate_unit(clock: Clock) -> RateUnit:
+    """Dates always get a week, so that one week's report can be compared with the last."""
+    return RateUnit(7.0, "week") if clock.start else RateUnit(1.0, clock.one_unit)

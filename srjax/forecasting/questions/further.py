@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from srjax.base.errors import DataError, check_count
 from srjax.base.results import Named, counted, figure, level_text, percent
 from srjax.data.options import Moment
-from srjax.forecasting.answers import Answer
+from srjax.forecasting.answers import PLANNING_SPAN, Answer
 from srjax.forecasting.questions.context import Context
 from srjax.forecasting.questions.question import Gated, Question
 
@@ -39,8 +39,8 @@ class AtMost(Gated):
         return self._describe(context), context.answers["at_most"]
 
     def _describe(self, context: Context) -> str:
-        when = context.clock.moment(context.until)
-        return f"at most {counted(self.count, context.noun)} by {when}"
+        when = context.until_text("by")
+        return f"at most {counted(self.count, context.noun)} {when}"
 
 
 @dataclass(frozen=True)
@@ -76,11 +76,16 @@ class NextFailure(Question):
 
     def sentence(self, context: Context) -> str:
         waits = (context.answers[key] for key in self.subjects)
-        low, middle, high = (w.describe() if w.never else context.clock.span(w) for w in waits)
+        low, middle, high = (self._length(context, wait) for wait in waits)
         return (
             f"The wait for {context.noun} number {self.k} from now has a median of {middle}, and "
             f"{level_text(context.level)} limits of {low} and {high}."
         )
+
+    def _length(self, context: Context, wait: Answer) -> str:
+        if wait.never:
+            return wait.describe()
+        return context.clock.span(wait) if context.is_in_sight(wait) else f"over {PLANNING_SPAN}"
 
 
 @dataclass(frozen=True)
@@ -104,8 +109,9 @@ class Costs(Question):
 
     def sentence(self, context: Context) -> str:
         wait = context.answers["time_to_release"]
-        when = f"later than {context.horizon(wait)}" if wait.never else context.after(wait)
-        return f"The expected cost is least with a release {when}."
+        if not context.is_in_sight(wait):
+            return f"The expected cost does not reach its least {context.out_of_sight(wait)}."
+        return f"The expected cost is least with a release {context.after(wait)}."
 
 
 class IntensityLimit(Question):
@@ -121,7 +127,7 @@ class IntensityLimit(Question):
         clock, limit = context.clock, figure(context.answers["intensity_limit"], 3)
         return (
             f"With {level_text(context.level)} confidence, the intensity "
-            f"{clock.when(context.until)} is at most {limit} {context.noun}s per {clock.one_unit}."
+            f"{context.until_text()} is at most {limit} {context.noun}s per {clock.one_unit}."
         )
 
 

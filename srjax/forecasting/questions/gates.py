@@ -1,15 +1,26 @@
 """A yes or no on a release, for a build pipeline."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from scipy.special import bdtr
+
 from srjax.base.errors import DataError
 from srjax.base.messages import Message, as_message, details, join
-from srjax.base.results import Result, counted, one_line, record
-from srjax.data.observations import FailureCounts, History
+from srjax.base.results import Result, counted, level_text, one_line, record
+from srjax.data.observations import History
+from srjax.forecasting.backtests.backtesting import Backtest
+from srjax.forecasting.forecasters import FORECASTERS
 from srjax.forecasting.questions.outlook import Outlook
+from srjax.forecasting.questions.support import require_support
+
+_NOT_BACKTESTED = Message(
+    "not-backtested",
+    "A gate checks only the default forecaster on the history's own past. For this one, run a "
+    "backtest.",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -19,7 +30,9 @@ class Gate(Result):
     level: float
     probabilities: dict[str, float]
     refusal: str | None = None
-    """Why one group of several could not be judged. It then fails."""
+    """Why it could not be judged. It then fails."""
+    notes: tuple[str, ...] = ()
+    """What should be known beside the verdict, each with a `code`. They do not change it."""
 
     @property
     def passed(self) -> bool:
@@ -32,23 +45,35 @@ class Gate(Result):
             for text, p in self.probabilities.items()
         ]
         about = record(passed=self.passed, level=self.level, conditions=conditions)
-        return about | record(refusal=self.refusal, reason_details=details([self.reason])[0])
+        about |= record(refusal=self.refusal, reason_details=details([self.reason])[0])
+        return about | record(notes=self.notes, note_details=details(self.notes))
 
     def __str__(self) -> str:
-        return f"Gate {'passed' if self.passed else 'FAILED'}: " + self.reason
+        verdict = f"Gate {'passed' if self.passed else 'FAILED'}: " + self.reason
+        return join("\n", [verdict, *self.notes])
 
     @property
     def reason(self) -> str:
         """Each condition's probability and the one required, or else the refusal."""
         if self.refusal:
             return self.refusal
-        # Rounded down, so that a probability just short of the level never seems to reach it.
-        chances = ", and ".join(
-            f"{text} has probability {math.floor(1e3 * p) / 1e3:g}"
-            for text, p in self.probabilities.items()
-        )
+        said = ", and ".join(_outcome(text, p) for text, p in self.probabilities.items())
         code = "conditions-met" if self.passed else "conditions-not-met"
-        return Message(code, "{}; {level:g} is required.", chances, level=self.level)
+        if all(map(_is_observed, self.probabilities)):
+            return Message(code, "{}.", said, level=self.level)
+        return Message(code, "{}; {level:g} is required.", said, level=self.level)
+
+
+def _is_observed(condition: str) -> bool:
+    return bool(as_message(condition).facts.get("observed"))
+
+
+def _outcome(condition: str, probability: float) -> str:
+    if _is_observed(condition):
+        return f"{condition} is {'met' if probability else 'not met'} now"
+    # Rounded down, so that a probability just short of the level never seems to reach it.
+    shown = math.floor(1e3 * probability) / 1e3
+    return f"{condition} has probability {'over 0.999' if shown == 1 else format(shown, 'g')}"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,50 +97,91 @@ class GroupGate(Result):
         return record(passed=self.passed, level=self.level, failed=self.failed)
 
     def __str__(self) -> str:
-        groups = counted(len(self.gates), "group")
+        groups, failed = counted(len(self.gates), "group"), self.failed
         if self.passed:
-            return f"Gate passed for {'all ' if len(self.gates) > 1 else ''}{groups}."
-        lines = [f"  {one_line(name)}: " + self.gates[name].reason for name in self.failed]
-        return join("\n", [f"Gate FAILED for {len(lines)} of {groups}:", *lines])
+            lines = [f"Gate passed for {'all ' if len(self.gates) > 1 else ''}{groups}."]
+        else:
+            lines = [f"Gate FAILED for {len(failed)} of {groups}:"]
+        lines += [_line(name, self.gates[name].reason, *self.gates[name].notes) for name in failed]
+        noted = [
+            _line(name, *gate.notes)
+            for name, gate in self.gates.items()
+            if gate.passed and gate.notes
+        ]
+        return join("\n", [*(["Notes on the groups that pass:", *noted] if noted else []), *lines])
+
+
+def _line(name: str, *texts: str) -> str:
+    return f"  {one_line(name)}: " + join(" ", texts)
 
 
 def group_gate(outlooks: Mapping[str, Outlook]) -> GroupGate:
-    """Judge each group as `release_gate` would. One that cannot be judged fails."""
+    """Judge each group as `release_gate` would. One that is too young to be judged fails."""
+    for outlook in outlooks.values():
+        _check(outlook)
     gates = {name: _judge(outlook) for name, outlook in outlooks.items()}
     return GroupGate(next(iter(gates.values())).level, gates)
 
 
-def release_gate(outlook: Outlook) -> Gate:
-    """Judge each condition that was asked about: at `until` if that was given, or else now."""
-    gate = _judge(outlook)
-    if gate.refusal:
+def release_gate(outlook: Outlook, past: Backtest | None = None) -> Gate:
+    """Judge each condition that was asked about: at `until` if that was given, or else now.
+
+    `past` is the history's backtest, if one has been made already.
+    """
+    _check(outlook)
+    gate = _judge(outlook, past)
+    # A release that is too young is not ready, as among groups. A whole file is too little data.
+    if gate.refusal and not outlook.forecast.data.source.selection:
         raise DataError(gate.refusal)
     return gate
 
 
-def _judge(outlook: Outlook) -> Gate:
+def _check(outlook: Outlook) -> None:
     outlook.questions.require_gate()
-    refuse_the_future(outlook.forecast.data)
+    require_support(outlook.forecast.data)
+
+
+def _judge(outlook: Outlook, past: Backtest | None = None) -> Gate:
+    still_open = tuple(_about_open_bugs(outlook.forecast.data))
     probabilities: dict[str, float] = {}
+    notes: list[str] = []
     for question in outlook.questions.gated:
         if refusal := question.refusal(outlook):
-            return Gate(outlook.level, {}, refusal)
+            return Gate(outlook.level, {}, refusal, still_open)
         text, chance = question.condition(outlook)
         probabilities[Message("condition", "{}", text, question=question.name)] = float(chance)
-    return Gate(outlook.level, probabilities)
+        notes += question.notes(outlook)
+    notes += [*still_open, *_about_the_past(outlook, past)]
+    return Gate(outlook.level, probabilities, notes=tuple(notes))
 
 
-def refuse_the_future(history: History) -> None:
-    """Time that has not passed looks like time without failures. Today may be under way."""
-    if isinstance(history, FailureCounts):
-        # Periods with failures need only have begun. Of a quiet one, only the last day need have.
-        latest = history.starts[-1] if history.counts[-1] else history.end - 1
-    else:
-        latest = history.times.max(initial=history.end - 1)
-    if history.clock.is_future(float(latest)):
-        raise DataError.of(
-            "future-history",
-            "No gate can pass on a history that runs into the future, to {end}. Mend that date, or "
-            "give `end=` one that has come.",
-            end=history.clock.label(history.end),
+def _about_open_bugs(history: History) -> Iterator[Message]:
+    backlog = history.backlog
+    if backlog is None or (backlog.no_forecast and backlog.no_forecast.code == "chosen-by-state"):
+        return
+    by_priority = backlog.open_by_priority()
+    parts = [f"{count:,} {one_line(name)}" for name, count in by_priority.items() if name and count]
+    if parts and (unranked := by_priority.get("")):
+        parts.append(f"{unranked:,} with no priority")
+    count = counted(backlog.open, "bug") if backlog.open else "No bug"
+    listed = f": {', '.join(parts)}" if parts else ""
+    verb = "are" if backlog.open > 1 else "is"
+    facts = {"open": backlog.open, "by_priority": by_priority}
+    yield Message("open-bugs", "{} {} open now{}.", count, verb, listed, **facts)
+
+
+def _about_the_past(outlook: Outlook, past: Backtest | None) -> Iterator[Message]:
+    if outlook.forecast.forecaster is not FORECASTERS["default"]:
+        yield _NOT_BACKTESTED
+        return
+    past = past or outlook.look_back([])
+    made = past and past["default"]
+    if made and bdtr(made.held, made.actual.size, made.level) < 0.05:
+        yield Message(
+            "backtest-failed",
+            "The backtest failed: on this history's own past, the {} range of new {}s held in only "
+            "{held} of {forecasts} forecasts. Take these chances as too sure.",
+            *(level_text(made.level), outlook.noun),
+            held=made.held,
+            forecasts=made.actual.size,
         )

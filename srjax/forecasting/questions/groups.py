@@ -53,10 +53,13 @@ def ask_each(groups: Mapping[str, History], questions: Questions, seed: int) -> 
 
 
 def status(outlook: Outlook) -> GroupStatus:
-    """Where a group stands. With a goal, one that misses it needs attention, whatever its size."""
+    """Where a group stands. With a goal, one that misses it needs attention, whatever its size.
+
+    So does one with urgent bugs open, whatever else is true of it.
+    """
     history, verdict = outlook.forecast.data, outlook.forecast.direction.verdict
     is_met = meets_goals(outlook)
-    if is_met is False:
+    if is_met is False or urgent_open(history):
         return "attention"
     if silence(history) >= (QUIET_DAYS if history.clock.start else history.end / 4):
         return "quiet"
@@ -69,6 +72,11 @@ def status(outlook: Outlook) -> GroupStatus:
 def meets_goals(outlook: Outlook) -> bool | None:
     """Whether every goal is met now, as a gate judges. None where there is no goal."""
     return all(goal.is_met(outlook) for goal in outlook.goals) if outlook.goals else None
+
+
+def urgent_open(history: History) -> int:
+    """How many blockers and other urgent bugs are open, as far as the file tells."""
+    return 0 if history.backlog is None else history.backlog.urgent
 
 
 def silence(history: History) -> float:

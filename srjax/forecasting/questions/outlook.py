@@ -1,21 +1,29 @@
 """Several release questions asked together, and their answers."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from srjax.base.messages import as_message, details
 from srjax.base.results import Named, record
+from srjax.forecasting.backtests.backtesting import Backtest, backtest, origin_times
 from srjax.forecasting.doubts import about_answer, about_size, noun_for
 from srjax.forecasting.forecasts import FailureCount, Forecast
 from srjax.forecasting.questions.catalogue import QUESTIONS, Questions
 from srjax.forecasting.questions.context import Context, Rate, rate_unit
 from srjax.forecasting.questions.further import IntensityLimit, Remaining
 from srjax.forecasting.questions.question import Goal, Question
+from srjax.forecasting.questions.support import why_unsupported
 from srjax.forecasting.questions.target import Halving
+from srjax.models.protocol import Model
 
 CALENDAR_PERIODS = {"week": 7.0, "four weeks": 28.0, "quarter": 91.0}
+_ABOUT_REACH = ("far-ahead", "untested-reach")
+_ORIGINS = 8
+_LEAST_REACH, _MOST_REACH = 0.05, 0.5
+"""How far past forecasts look. A longer reach would leave too few of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +58,28 @@ class Outlook(Context):
             about += [(text, self.answers[key]) for key, text in question.subjects.items()]
         found = dict.fromkeys(self._counts["failures"]["caveats"], "forecast")
         for subject, answer in about:
+            is_unsaid = answer.date is not None and not self.is_in_sight(answer)
             for caveat in answer.caveats:
-                found.setdefault(caveat, subject)
+                if not (is_unsaid and as_message(caveat).code in _ABOUT_REACH):
+                    found.setdefault(caveat, subject)
         return [_naming(subject, caveat) for caveat, subject in found.items()]
 
     @property
     def furthest(self) -> FailureCount:
         """The count of failures that looks furthest ahead."""
         return max([self.failures, *self.periods.values()], key=lambda count: count.until)
+
+    def look_back(self, models: Sequence[str | Model] | None) -> Backtest | None:
+        """The history's own backtest, of the default forecaster and some models, if it has one."""
+        history = self.forecast.data
+        # Past forecasts look as far ahead as this one does, within what the history can show.
+        shown = self if self.has_until else self.periods.get("quarter", self)
+        reach = min(max(shown.until / history.end - 1, _LEAST_REACH), _MOST_REACH)
+        if origin_times(history, reach, _ORIGINS).size < 2:
+            return None
+        asked = {k: v for one in self.questions.asked for k, v in one.to_backtest(self).items()}
+        how: dict[str, Any] = {"reach": reach, "origins": _ORIGINS, "level": self.level, **asked}
+        return backtest(history, models, seed=self.forecast.seed, **how)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain Python values, ready for JSON. An answer takes the place of arguments so named."""
@@ -91,9 +113,10 @@ def ask(forecast: Forecast, questions: Questions) -> Outlook:
         failures=forecast.failures(questions.until),
         has_until=questions.until is not None,
         rate=rate,
-        per=rate_unit(data.clock, rate.median),
+        per=rate_unit(data.clock),
         noun=noun_for(data),
         is_small=any(about_size(data)),
+        unsupported=why_unsupported(data),
         answers={},
         questions=questions,
         periods=Named(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
 from srjax.base.errors import DataError
-from srjax.base.messages import option
+from srjax.base.messages import Message, option
 from srjax.forecasting.answers import Answer
 from srjax.forecasting.questions.context import Context
 
@@ -38,6 +38,10 @@ class Question(ABC):
     def sentence(self, context: Context) -> str:
         """Those answers in plain words."""
 
+    def to_backtest(self, context: Context) -> dict[str, Any]:
+        """The arguments by which `backtest` checks it on the history's own past, if it can."""
+        return {}
+
     @classmethod
     def of(cls, given: Any) -> Self:
         """The question, from what a caller gave under its name."""
@@ -61,11 +65,20 @@ class Gated(Question):
 
     @abstractmethod
     def condition(self, context: Context) -> tuple[str, Answer]:
-        """The condition in words, and its probability."""
+        """The condition in words, and its probability. See `observed` for one that is a fact."""
+
+    def notes(self, context: Context) -> list[str]:
+        """What a gate should say beside its verdict."""
+        return []
 
     def refusal(self, context: Context) -> str | None:
         """Why this history cannot be judged on it, if it cannot."""
         return None
+
+
+def observed(condition: str) -> Message:
+    """A condition that the data have already decided. A gate then speaks of no probability."""
+    return Message("", "{}", condition, observed=True)
 
 
 @dataclass(frozen=True)
@@ -81,11 +94,16 @@ class Cell:
     @classmethod
     def of_date(cls, context: Context, wait: Answer, spread: str = "") -> Self:
         """When a wait ends, with a star if it has a caveat."""
+        if not context.is_in_sight(wait):
+            return cls("not in sight")
         is_doubtful = bool(wait.caveats)
         return cls(context.date(wait) + "*" * is_doubtful, spread, "wide", is_doubtful)
 
     def __str__(self) -> str:
         return f"{self.value} ({self.range})" if self.range else self.value
+
+
+UNSUPPORTED = "seems to be met now, but these data cannot show it: bugs may be missing from them"
 
 
 class Goal(Gated):

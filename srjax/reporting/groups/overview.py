@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from srjax.base.results import counted, figure, level_text, one_line, text_table
@@ -12,7 +12,6 @@ from srjax.data.readers.cells.ordering import are_priorities, are_versions
 from srjax.forecasting.doubts import FEWEST_FAILURES, FEWEST_PERIODS
 from srjax.forecasting.forecasts import FailureCount
 from srjax.forecasting.questions import groups
-from srjax.forecasting.questions.context import WEEKLY
 from srjax.forecasting.questions.groups import STATUSES, GroupStatus, last_failure
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.forecasting.questions.question import Cell
@@ -38,10 +37,7 @@ class Overview:
     """The groups in the order in which a meeting should take them."""
 
     def __init__(self, outlooks: Mapping[str, Outlook], column: str) -> None:
-        self.outlooks = {
-            name: replace(one, per=WEEKLY) if one.clock.start else one
-            for name, one in outlooks.items()
-        }
+        self.outlooks = dict(outlooks)
         self.column, self._first = column or "Group", next(iter(self.outlooks.values()))
         self.noun, self._clock, self._goals = self._first.noun, self._first.clock, self._first.goals
 

@@ -79,8 +79,7 @@ def intensity(
         >>> ax = intensity(ahead, target=0.04, ax=Figure().subplots())
     """
     history, last = forecast.data, forecast.failures(until).until
-    now = forecast.quantiles("intensity", [history.end], [0.5])[0, 0]
-    length, unit = rate_unit(history.clock, now)
+    length, unit = rate_unit(history.clock)
     unit = unit if style.can_draw(unit) else "unit of time"
     target = target and length * target
     label = f"{noun_for(history).capitalize()}s per {unit}"
