@@ -436,7 +436,7 @@ class Forecast(Result):
 
     @cached_property
     def _basis(self) -> Basis:
-        return Basis(self.data, self._scenarios, self.forecaster, self._seed)
+        return Basis(self.data, self.forecaster, self._seed, self._scenarios)
 
     @cached_property
     def _alternatives(self) -> Mapping[str, Scenarios]:

@@ -30,11 +30,17 @@ class Basis:
     """A history, and its forecast of failures."""
 
     data: History
-    scenarios: Scenarios
     forecaster: Forecaster | None
-    """What made the scenarios. A posterior's have none."""
+    """A posterior's forecast has none."""
     seed: int
+    given: Scenarios | None = None
+    """The scenarios of failures, if they have been made already."""
     constants: Constants = field(default_factory=shipped_constants)
+
+    @cached_property
+    def scenarios(self) -> Scenarios:
+        """Those of the history's failures."""
+        return self.given or self._run(self.data)
 
     @cached_property
     def day(self) -> float:
@@ -81,8 +87,7 @@ class Basis:
 
     def earlier(self, time: float) -> "Basis":
         """The same as it was known at an earlier time."""
-        past = self.data.cut(time)
-        return replace(self, data=past, scenarios=self._run(past))
+        return replace(self, data=self.data.cut(time), given=None)
 
     def backlog(self, where: Filter = (), at: float | None = None) -> Backlog:
         """The backlog of some bugs, if the file tells enough to count those open at a time."""

@@ -10,8 +10,8 @@ from srjax.base.arrays import Bools, Floats
 from srjax.data.observations import FailureCounts, matching
 from srjax.forecasting.backlog.arrivals import edges_before
 from srjax.forecasting.backlog.basis import Basis
-from srjax.forecasting.backlog.futures import Futures
-from srjax.forecasting.backlog.requirements import Requirement
+from srjax.forecasting.backlog.futures import FUTURES, Futures
+from srjax.forecasting.backlog.requirements import Criteria, Requirement, check_requirements
 from srjax.forecasting.criteria import window_at
 from srjax.forecasting.spans import last_period
 
@@ -77,6 +77,20 @@ class Judge:
         distinct = ordered[np.diff(ordered, prepend=-math.inf) > 1e-9 * ordered[-1]]
         filters = [one.where for one in self.requirements]
         return Futures(basis, filters, distinct, self.size, with_closing)
+
+
+def judge_on(basis: Basis, criteria: Criteria, on: float, futures: int = FUTURES) -> Judge:
+    """A judge of criteria on one day, once it is sure that the data can tell."""
+    requirements = check_requirements(basis.data, criteria)
+    require_backlog(basis, requirements, on)
+    return Judge(basis, requirements, [on], futures)
+
+
+def require_backlog(basis: Basis, requirements: Sequence[Requirement], time: float) -> None:
+    """Refuse limits on open bugs that the data cannot judge at a time."""
+    for one in requirements:
+        if one.kind == "open":
+            basis.backlog(one.where, time)
 
 
 def times_to_check(basis: Basis, with_closing: bool, horizon: float) -> list[float]:

@@ -2,7 +2,6 @@
 
 import bisect
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -19,9 +18,9 @@ from srjax.data.observations import FailureCounts, failures_by
 from srjax.forecasting.answers import Answer
 from srjax.forecasting.backlog.basis import Basis
 from srjax.forecasting.backlog.drawn import DrawnCount, quantile_of, share_of
-from srjax.forecasting.backlog.futures import FEWER_FUTURES, FUTURES
-from srjax.forecasting.backlog.judging import Judge, times_to_check
-from srjax.forecasting.backlog.requirements import Criteria, Requirement, check_requirements
+from srjax.forecasting.backlog.futures import FEWER_FUTURES
+from srjax.forecasting.backlog.judging import Judge, judge_on, require_backlog, times_to_check
+from srjax.forecasting.backlog.requirements import Criteria, Requirement
 
 _YEAR = 364
 _SPEEDS = (*np.arange(1, 20) / 20, *np.arange(10, 100) / 10, *np.arange(10.0, 33))
@@ -324,7 +323,7 @@ class Readiness(Result):
     def _first_waits(self, horizon: float) -> Floats:
         if horizon not in self._waits:
             basis, requirements = self._basis, self._judge.requirements
-            _require_backlog(basis, requirements, horizon)
+            require_backlog(basis, requirements, horizon)
             times = times_to_check(basis, self._has_open, horizon)
             judge = Judge(basis, requirements, times, FEWER_FUTURES)
             self._waits[horizon] = judge.first_waits(self.speed)
@@ -342,25 +341,12 @@ class Readiness(Result):
         return float(judge.all_hold(self.on, self.speed).mean())
 
 
-def judge_on(basis: Basis, criteria: Criteria, on: float, futures: int = FUTURES) -> Judge:
-    """A judge of criteria on one day, once it is sure that the data can tell."""
-    requirements = check_requirements(basis.data, criteria)
-    _require_backlog(basis, requirements, on)
-    return Judge(basis, requirements, [on], futures)
-
-
 def forecast_readiness(basis: Basis, criteria: Criteria, on: float, speed: float) -> Readiness:
     """Check the question, and warn of any slip in it."""
     judge = judge_on(basis, criteria, on)
     for slip in basis.slips(one.where for one in judge.requirements):
         warn(slip)
     return Readiness(judge).what_if(speed)
-
-
-def _require_backlog(basis: Basis, requirements: Sequence[Requirement], time: float) -> None:
-    for one in requirements:
-        if one.kind == "open":
-            basis.backlog(one.where, time)
 
 
 def _chance(probability: Answer, draws: Floats) -> str:

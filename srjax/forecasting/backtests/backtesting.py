@@ -14,9 +14,16 @@ from srjax.base.threads import in_threads
 from srjax.checks.comparison import choose_models
 from srjax.data import observations
 from srjax.data.observations import FailureCounts, History, Observations
+from srjax.forecasting.backlog.basis import Basis
+from srjax.forecasting.backlog.requirements import Criteria, check_requirements
+from srjax.forecasting.backtests.backlog_records import (
+    OpenBugsRecord,
+    ReadinessRecord,
+    score_backlog,
+)
 from srjax.forecasting.backtests.criterion_record import CriterionRecord, score_criterion
 from srjax.forecasting.backtests.plug_in import plug_in
-from srjax.forecasting.backtests.scores import interval_score, median_error
+from srjax.forecasting.backtests.scores import held_too_seldom, interval_score, median_error
 from srjax.forecasting.counts.mixtures import CountMixture
 from srjax.forecasting.criteria import check_criterion
 from srjax.forecasting.forecasters import find_forecaster
@@ -54,6 +61,11 @@ class Record(Result):
         return int(np.sum((self.lower <= self.actual) & (self.actual <= self.upper)))
 
     @property
+    def failed(self) -> bool:
+        """Whether the intervals held less often than chance can explain."""
+        return held_too_seldom(self.held, self.actual.size, self.level)
+
+    @property
     def u(self) -> Floats:
         """Each outcome's randomised PIT: uniform if the forecasts are right."""
         return -np.expm1(-self.surprise)
@@ -81,7 +93,7 @@ class Record(Result):
 
     def to_dict(self) -> dict[str, Any]:
         names = ("cut", "until", "actual", "lower", "median", "upper", "log_probability", "u")
-        about = record(model=self.model, held=self.held, **self.scores)
+        about = record(model=self.model, held=self.held, failed=self.failed, **self.scores)
         return about | record(forecasts=rows_of(self, names), y=self.y, criterion=self.criterion)
 
     def __str__(self) -> str:
@@ -99,6 +111,10 @@ class Backtest(Result):
     level: float
     reach: float
     records: Named[Record]
+    open_bugs: OpenBugsRecord | None = None
+    """The record on the number of open bugs, if the data tell when bugs were closed."""
+    readiness: ReadinessRecord | None = None
+    """The record on the criteria of `require`, if there were any."""
 
     @property
     def criterion(self) -> CriterionRecord | None:
@@ -131,6 +147,14 @@ class Backtest(Result):
         met = {name: one.criterion for name, one in self.records.items() if one.criterion}
         return [f"{name}: {one}" if len(met) > 1 else str(one) for name, one in met.items()]
 
+    def backlog_lines(self) -> list[str]:
+        """The records on open bugs and on readiness.
+
+        Returns:
+            A line for each that there is.
+        """
+        return [str(one) for one in (self.open_bugs, self.readiness) if one]
+
     def to_dict(self) -> dict[str, Any]:
         records = list(self.records.values())
         return record(**vars(self) | {"records": records}, criterion=self.criterion)
@@ -141,7 +165,7 @@ class Backtest(Result):
             f"the history then known, with {level_text(self.level)} intervals. A model's name "
             f"alone stands for its best fit, taken as true.\n{text_table(*self.table())}"
         )
-        return "\n".join([text, *self.criterion_lines()])
+        return "\n".join([text, *self.criterion_lines(), *self.backlog_lines()])
 
 
 def backtest(
@@ -153,11 +177,13 @@ def backtest(
     origins: int = 16,
     level: float = 0.9,
     criterion: tuple[int, float] | None = None,
+    require: Criteria = (),
     seed: int = 0,
 ) -> Backtest:
     """Score the default forecaster, any others, and some models' fits on a history's own past.
 
-    Each forecast looks ahead to where the next begins, so no failure is scored twice.
+    Each forecast looks ahead to where the next begins, so no failure is scored twice. Open bugs
+    and readiness are checked from up to ten of the latest points, one to four weeks apart.
 
     Args:
         data: A history.
@@ -170,6 +196,7 @@ def backtest(
         level: The level of the intervals.
         criterion: A pair (at_most, window). Each forecaster then also says how likely that exit
             criterion is to be met within each reach.
+        require: Criteria as for `Forecast.readiness`, to check the chances that they are given.
         seed: The seed of all randomness.
 
     Returns:
@@ -187,6 +214,7 @@ def backtest(
     check_level(level)
     check_seed(seed)
     checked = None if criterion is None else check_criterion(history, criterion)
+    requirements = check_requirements(history, require) if require else ()
     edges = origin_times(history, check_positive(reach, "reach"), origins)
     if edges.size < 2:
         raise DataError(
@@ -219,7 +247,8 @@ def backtest(
         met = checked and score_criterion(history, checked, forecasts, edges[1:])
         records.append(score(name, mixtures, met))
     records += in_threads(lambda m: score(m.name, plug_in(m, history, edges, seed), None), chosen)
-    return Backtest(history, level, reach, Named((one.model, one) for one in records))
+    of_backlog = score_backlog(Basis(history, named["default"], seed), requirements, origins, level)
+    return Backtest(history, level, reach, Named((one.model, one) for one in records), *of_backlog)
 
 
 def _by_name(given: Any, taken: list[str]) -> dict[str, Forecaster]:

@@ -2,8 +2,17 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import bdtr
 
 from srjax.base.arrays import Floats
+
+FAILED_BELOW = 0.05
+"""A record has failed if right forecasts would do as badly with less than this probability."""
+
+
+def held_too_seldom(held: int, forecasts: int, level: float) -> bool:
+    """Whether intervals held less often than chance can explain."""
+    return bool(bdtr(held, forecasts, level) < FAILED_BELOW)
 
 
 def interval_score(lower: ArrayLike, upper: ArrayLike, actual: ArrayLike, level: float) -> Floats:
