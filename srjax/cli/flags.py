@@ -5,7 +5,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping
 from types import GenericAlias
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 import typer
 
@@ -57,6 +57,9 @@ def _question_flag(kind: type[Question]) -> Any:
     hints, fields = get_type_hints(kind), dataclasses.fields(kind)
     types = [hints[field.name] for field in fields if field.default is dataclasses.MISSING]
     value = types[0] if len(fields) == 1 else GenericAlias(tuple, tuple(types))
+    # Whatever else its items may be in Python and YAML, a command line has only text.
+    if get_origin(value) is list and str in get_args(get_args(value)[0]):
+        value = list[str]
     return _annotation(kind.name, value, kind, "Questions")
 
 

@@ -107,6 +107,7 @@ class HistoryAnalysis(Analysis):
             backtest=past,
             remaining_by_model=self.remaining,
             effort=self.effort,
+            replay=self._outlook.replay,
             gate=self.verdict,
         )
 
@@ -161,12 +162,17 @@ class LifetimeAnalysis(Analysis):
         return lifetime_sections(self.life, self.comparison, self.warnings)
 
 
+_Criterion = str | Mapping[str, Any]
+
+
 class _Options(TypedDict, total=False):
     """The keywords of `analyze`, for type checkers."""
 
     until: When | None
     target_intensity: float | None
     criterion: tuple[int, float] | None
+    require: _Criterion | Sequence[_Criterion] | None
+    closing_speed: float | None
     at_most: int | None
     mission: float | None
     next_failure: int | None
@@ -215,8 +221,9 @@ def analyze(
         criterion: An exit criterion as a pair (at_most, window), such as (2, 14).
         level: The level of intervals and limits.
         seed: The seed of all randomness.
-        **further: Other questions, named as their flags are: `at_most=15`, `mission=24`,
-            `next_failure=3` or `costs=(1, 50, 2)`.
+        **further: Other questions, named as their flags are: `require=["open <= 0 where
+            Priority=Blocker", "new <= 2 in 14d"]`, `closing_speed=1.5`, `at_most=15`,
+            `mission=24`, `next_failure=3` or `costs=(1, 50, 2)`.
 
     Returns:
         A result that prints its first screen, and whose `save` writes the report.

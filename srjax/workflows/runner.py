@@ -206,7 +206,9 @@ def _observations(entry: Data, model: Model, folder: Path) -> Observations:
     found: Observations
     if entry.source is None:
         covariates = entry.covariates if isinstance(entry.covariates, dict) else None
-        found = FailureCounts(entry.ends or [], entry.counts or [], covariates=covariates)
+        found = FailureCounts(
+            entry.ends or [], entry.counts or [], covariates=covariates, closed=entry.closed
+        )
     else:
         file = folder / entry.source
         named = entry.source in ("-", *datasets.names()) and not file.is_file()

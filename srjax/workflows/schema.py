@@ -1,7 +1,7 @@
 """What an experiment's YAML file may say."""
 
 import dataclasses
-from typing import Annotated, Any, Literal, get_type_hints
+from typing import Annotated, Any, Literal, get_origin, get_type_hints
 
 from pydantic import (
     AfterValidator,
@@ -39,6 +39,7 @@ class _Origin(Strict):
     source: str | None = None
     ends: list[float] | None = None
     counts: list[int] | None = None
+    closed: list[int] | None = None
     cut: Moment | None = None
 
 
@@ -60,11 +61,12 @@ class Data(_WithOptions):  # type: ignore[misc]
     def _one_origin(self) -> "Data":
         given = self.model_dump(exclude_defaults=True).keys() - {"cut"}
         in_place = {"ends", "counts"}
+        in_place |= given & {"closed"}
         in_place |= {"covariates"} if isinstance(self.covariates, dict) else set()
         if given != in_place and ("source" not in given or given & in_place):
             raise ValueError(
-                "give a `source` with its options, or `ends` and `counts` alone or with a mapping "
-                "of `covariates`"
+                "give a `source` with its options, or `ends` and `counts` alone or with `closed` "
+                "or a mapping of `covariates`"
             )
         return self
 
@@ -103,6 +105,8 @@ def _question_key(kind: type[Question]) -> Any:
     names = [field.name for field in fields]
 
     def by_name(value: Any) -> Any:
+        if get_origin(hints[names[0]]) is list and not isinstance(value, list | None):
+            return value if names[1:] else [value]
         is_row = len(names) > 1 and isinstance(value, list) and len(value) <= len(names)
         return dict(zip(names, value, strict=False)) if is_row else value
 

@@ -10,9 +10,19 @@ from srjax.data.clock import When
 from srjax.forecasting.questions.exit_criterion import ExitCriterion
 from srjax.forecasting.questions.further import AtMost, Costs, Mission, NextFailure
 from srjax.forecasting.questions.question import Gated, Question
+from srjax.forecasting.questions.require import ClosingSpeed, Require
 from srjax.forecasting.questions.target import Target
 
-QUESTIONS: list[type[Question]] = [Target, ExitCriterion, AtMost, Mission, NextFailure, Costs]
+QUESTIONS: list[type[Question]] = [
+    Target,
+    ExitCriterion,
+    AtMost,
+    Require,
+    ClosingSpeed,
+    Mission,
+    NextFailure,
+    Costs,
+]
 """Answers come in this order, except that the last goal leads."""
 _Kind = TypeVar("_Kind", bound=Question)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from srjax.base.results import figure
+from srjax.base.results import Result, figure
 from srjax.data.clock import Clock
 from srjax.forecasting.answers import PLANNING_DAYS, PLANNING_SPAN, Answer
 
@@ -48,12 +48,21 @@ class Context:
     unsupported: str | None
     """Why the data can support no yes, if they cannot."""
     answers: Mapping[str, Answer]
-    """Those of all the questions, by their keys in JSON. It is empty while they are answered."""
+    """By their keys in JSON. While a question is answered, it holds those of the ones before."""
+    results: Mapping[str, Result]
+    """The same for what is more than a number."""
 
     @property
     def until(self) -> float:
         """The time that the forecast looks to."""
         return self.failures.until
+
+    @property
+    def open_at(self) -> float:
+        """The time for which open bugs are forecast: `until`, or else for dates four weeks on."""
+        if self.has_until or not self.clock.start:
+            return self.until
+        return min(self.forecast.data.end + 28, self.forecast.limit)
 
     @property
     def clock(self) -> Clock:

@@ -166,7 +166,7 @@ def _about_open_bugs(history: History) -> Iterator[Message]:
     count = counted(backlog.open, "bug") if backlog.open else "No bug"
     listed = f": {', '.join(parts)}" if parts else ""
     verb = "are" if backlog.open > 1 else "is"
-    facts = {"open": backlog.open, "by_priority": by_priority}
+    facts: dict[str, Any] = {"open": backlog.open, "by_priority": by_priority}
     yield Message("open-bugs", "{} {} open now{}.", count, verb, listed, **facts)
 
 

@@ -4,10 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from srjax.base.messages import as_message, details
 from srjax.base.results import Named, record
+from srjax.forecasting.answers import Answer
+from srjax.forecasting.backlog.open_bugs import OpenBugs
+from srjax.forecasting.backlog.readiness import Readiness, Replay
 from srjax.forecasting.backtests.backtesting import Backtest, backtest, origin_times
 from srjax.forecasting.doubts import about_answer, about_size, noun_for
 from srjax.forecasting.forecasts import FailureCount, Forecast
@@ -15,6 +18,7 @@ from srjax.forecasting.questions.catalogue import QUESTIONS, Questions
 from srjax.forecasting.questions.context import Context, Rate, rate_unit
 from srjax.forecasting.questions.further import IntensityLimit, Remaining
 from srjax.forecasting.questions.question import Goal, Question
+from srjax.forecasting.questions.require import ClosingSpeed, Require, readiness
 from srjax.forecasting.questions.support import why_unsupported
 from srjax.forecasting.questions.target import Halving
 from srjax.models.protocol import Model
@@ -24,6 +28,13 @@ _ABOUT_REACH = ("far-ahead", "untested-reach")
 _ORIGINS = 8
 _LEAST_REACH, _MOST_REACH = 0.05, 0.5
 """How far past forecasts look. A longer reach would leave too few of them."""
+
+
+class WhatIf(NamedTuple):
+    """The chance of being ready, on the assumption that bugs are closed `factor` times as fast."""
+
+    factor: float
+    probability: Answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +60,42 @@ class Outlook(Context):
             IntensityLimit(),
             *([Remaining()] if self.forecast.counts_faults else []),
         ]
+
+    @property
+    def readiness(self) -> Readiness | None:
+        """The required criteria judged together, if there are any."""
+        return readiness(self) if self.questions.of_kind(Require) else None
+
+    @cached_property
+    def open_bugs(self) -> OpenBugs | None:
+        """All the bugs open at `open_at`, if the file has the dates to forecast that."""
+        backlog = self.forecast.data.backlog
+        return None if not backlog or backlog.no_forecast else self.forecast.open_bugs(self.open_at)
+
+    @property
+    def what_if(self) -> WhatIf | None:
+        """The chance of being ready on the day at the speed of closing that was asked about."""
+        if (chance := self.answers.get("what_if_probability")) is None:
+            return None
+        return WhatIf(self.questions.of_kind(ClosingSpeed)[0].factor, chance)
+
+    @cached_property
+    def speed_needed(self) -> Answer | None:
+        """How many times as fast bugs must be closed to make the day, if open ones count."""
+        ready = self._readiness_ahead
+        if ready and any(one.requirement.kind == "open" for one in ready.criteria):
+            return ready.speed_needed(self.level)
+        return None
+
+    @cached_property
+    def replay(self) -> Replay | None:
+        """The chance of being ready on the day, as it stood in each of the last weeks."""
+        return ready.replay() if (ready := self._readiness_ahead) else None
+
+    @property
+    def _readiness_ahead(self) -> Readiness | None:
+        ready = self.readiness
+        return ready if ready and ready.on > self.forecast.data.end else None
 
     @cached_property
     def caveats(self) -> list[str]:
@@ -86,11 +133,15 @@ class Outlook(Context):
         forecast = self.forecast
         asked = dict.fromkeys(kind.name for kind in QUESTIONS if issubclass(kind, Goal))
         asked |= {question.name: question.arguments for question in self.questions.asked}
+        for question in self.questions.asked:
+            asked |= question.to_json(self)
         return self._counts | record(
             direction=forecast.direction._asdict(),
             intensity=self.rate._asdict(),
             periods=[{"name": n} | count.to_dict(self.level) for n, count in self.periods.items()],
             **{**asked, **self.answers},
+            open_bugs=self.open_bugs and self.open_bugs.to_dict(self.level),
+            speed_needed=self.speed_needed,
             remaining=forecast.remaining().to_dict(self.level) if forecast.counts_faults else None,
             caveats=self.caveats,
             caveat_details=details(self.caveats),
@@ -118,13 +169,18 @@ def ask(forecast: Forecast, questions: Questions) -> Outlook:
         is_small=any(about_size(data)),
         unsupported=why_unsupported(data),
         answers={},
+        results={},
         questions=questions,
         periods=Named(
             (n, forecast.failures(end)) for n, end in ends.items() if end <= forecast.limit
         ),
     )
-    found = (question.answer(outlook) for question in (*outlook.goals, *outlook.others))
-    return replace(outlook, answers=Named(pair for some in found for pair in some.items()))
+    for question in (*outlook.goals, *outlook.others):
+        found = {**outlook.answers, **outlook.results, **question.answer(outlook)}
+        answers = Named((key, one) for key, one in found.items() if isinstance(one, Answer))
+        results = Named((key, one) for key, one in found.items() if key not in answers)
+        outlook = replace(outlook, answers=answers, results=results)
+    return outlook
 
 
 def _naming(subject: str, caveat: str) -> str:

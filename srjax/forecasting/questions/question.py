@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 from srjax.base.errors import DataError
 from srjax.base.messages import Message, option
+from srjax.base.results import Result
 from srjax.forecasting.answers import Answer
 from srjax.forecasting.questions.context import Context
 
@@ -31,12 +32,16 @@ class Question(ABC):
     """Whether groups can be compared on it only up to a time that they share."""
 
     @abstractmethod
-    def answer(self, context: Context) -> dict[str, Answer]:
-        """Its answers, by their keys in JSON."""
+    def answer(self, context: Context) -> Mapping[str, Result]:
+        """Its answers, by their keys in JSON. One that is no `Answer` goes to `context.results`."""
 
     @abstractmethod
     def sentence(self, context: Context) -> str:
         """Those answers in plain words."""
+
+    def to_json(self, context: Context) -> dict[str, Any]:
+        """What JSON holds of those results."""
+        return {}
 
     def to_backtest(self, context: Context) -> dict[str, Any]:
         """The arguments by which `backtest` checks it on the history's own past, if it can."""
