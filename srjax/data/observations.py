@@ -21,8 +21,8 @@ from srjax.data.numbers import covariate_columns, plain_array, require, to_numbe
 
 AS_LIFETIMES = Message("", "use `kind=lifetimes`.", cli='use kind="lifetimes" (--kind lifetimes).')
 UNFIT_FOR_GATES = frozenset(
-    {"missing-pages", "withheld-reports", "round-size", "only-open-reports", "after-last-row"}
-    | {"period-not-over", "end-inside-period", "low-last-period"}
+    {"missing-pages", "withheld-reports", "round-size", "only-open-reports", "stale-export"}
+    | {"after-last-row", "period-not-over", "end-inside-period", "low-last-period"}
 )
 """The codes of doubts that failures are missing, so that no gate may pass on the data."""
 

@@ -49,7 +49,9 @@ class ReadOptions(TypedDict, total=False):
         Option("A column of effort beside the counts, or all. Repeat it.", "NAME", repeats=True),
     ]
     keep_all: Annotated[bool, Option("Keep duplicates, pull requests and non-bugs.")]
-    complete: Annotated[bool, Option("The export is whole, whatever its size suggests.")]
+    complete: Annotated[
+        bool, Option("Vouch that the file is whole and up to date, so that a gate may pass.")
+    ]
     date_order: Annotated[str | None, Option("dmy, mdy or ymd.", "ORDER", DATE_ORDERS)]
     decimal: Annotated[str | None, Option("The decimal mark: . or ,", "MARK", (".", ","))]
     encoding: Annotated[str | None, Option("The text's encoding, such as cp1252.", "NAME")]

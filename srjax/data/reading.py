@@ -40,7 +40,8 @@ def read(source: Any, *, kind: str | None = None, **options: Unpack[ReadOptions]
     """Read failure times, counts or lifetimes. `source.notes` of the result says how.
 
     What could be read in two ways raises a `DataError` that names the option to settle it. A lesser
-    doubt is a `SrjaxWarning`, and is kept in `source.doubts`.
+    doubt is a `SrjaxWarning`, and is kept in `source.doubts`. A history's `backlog` has the bugs
+    that are open, if the file tells.
 
     Args:
         source: A path to a text file, a workbook or an archive, "-" for standard input, a bundled
@@ -57,7 +58,8 @@ def read(source: Any, *, kind: str | None = None, **options: Unpack[ReadOptions]
         clock: A column of test effort, which then measures time.
         covariates: Columns to keep beside counts, or "all" for every unused column of numbers.
         keep_all: Keep pull requests, duplicates, invalid reports and types that are not bugs.
-        complete: The export is whole, though it has a round size or only open reports.
+        complete: The file is whole and up to date, whatever its size, its states or its last row
+            suggest.
         date_order: "dmy", "mdy" or "ymd".
         decimal: The decimal mark, "." or ",".
         encoding: The text's encoding, such as "cp1252".

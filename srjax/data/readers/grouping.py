@@ -57,7 +57,8 @@ def read_table_groups(whole: Unfiltered, options: Options, by: str) -> Groups:
     if empty:
         notes.append(f"No row is left in {counted(len(empty), 'group')}: {listed(empty)}.")
     doubts = tuple(dict.fromkeys([*table.doubts, *_doubts(histories)]))
-    source = Source(whole.name, tuple(notes), doubts=doubts)
+    where = tuple(map(str, options.conditions))
+    source = Source(whole.name, tuple(notes), doubts=doubts, where=where)
     return Groups(histories, table.header[columns[0]].strip() or f"column {by}", source)
 
 

@@ -68,7 +68,10 @@ class Paging:
             self.is_whole = True if self._total or self._ends else None
             return []
         self.is_whole = False
-        doubt = "The export {}. Fetch the other pages: a missing part distorts the trend."
+        doubt = (
+            "The export {}. Fetch the other pages: a missing part distorts the trend. If none is "
+            "missing, give `complete=True`."
+        )
         return [Message("missing-pages", doubt, sign, reports=records, total=self._total or None)]
 
 

@@ -15,17 +15,18 @@ from srjax.data.readers.layouts.headers import unit_of
 from srjax.data.readers.layouts.matcher import Plan, match
 from srjax.data.readers.layouts.roles import DATES
 from srjax.data.readers.options import Options
-from srjax.data.readers.rows import filters, other_rows, quiet_time
+from srjax.data.readers.rows import filters, last_period, other_rows, quiet_time
 from srjax.data.readers.rows.covariates import read_covariates
 from srjax.data.readers.rows.failure_rows import lifetime_bounds, quantities
 from srjax.data.readers.rows.group_values import likely_groupings
 from srjax.data.readers.rows.histories import RawHistory, read_history
 from srjax.data.readers.table import BadOption, Table, falls_throughout
-from srjax.data.readers.trackers.completeness import doubt_completeness
+from srjax.data.readers.trackers.completeness import doubt_only_open, doubt_size
 from srjax.data.readers.trackers.triage import keep_bugs, keep_failures
 from srjax.data.readers.words import quoted
 
 _NUMBERINGS = ("number", "id", "period", "time", "spare period", "spare time")
+_ABOUT_PAGES = ("missing-pages", "withheld-reports")
 _DATES = (*DATES, *(f"spare {role}" for role in DATES))
 
 
@@ -38,8 +39,10 @@ def read_table(whole: quiet_time.Unfiltered, options: Options) -> Observations:
     numeric = {use: c for use, c in plan.columns.items() if use not in ("date", "time of day")}
     table.decimal = options.decimal or decimal_mark(table, numeric)
     table.remarks += ["decimal commas"] if table.decimal == "," else []
-    if plan.row == "report" and not options.complete:
-        doubt_completeness(table, columns)
+    if options.complete:
+        table.doubts = [doubt for doubt in table.doubts if doubt.code not in _ABOUT_PAGES]
+    elif plan.row == "report":
+        doubt_size(table)
 
     def source(extent: str, clock: Clock, start_is_assumed: bool = False) -> Source:
         notes = _notes(table, plan, extent)
@@ -72,6 +75,9 @@ def read_table(whole: quiet_time.Unfiltered, options: Options) -> Observations:
         table.doubts += quiet_time.stray_dates(table, plan, whole, history)
     if table.is_filtered and options.end is None:
         raw = quiet_time.extend(raw, table, plan, whole, history)
+    if plan.row == "period" and raw.counts is not None and raw.row_ends is not None:
+        last_row = quiet_time.last_row(raw, table, plan, whole, history)
+        raw = last_period.settle(raw, table, plan, options, last_row)
     kind = "times" if raw.counts is None else "counts"
     if options.kind not in (None, kind):
         fault = "`kind=` is {kind}, but the data are failure {found}."
@@ -110,6 +116,8 @@ def _backlog(
     )
     if reading is None:
         return None
+    if not options.complete:
+        doubt_only_open(table, columns, reading)
     bugs = whole.once(f"bugs {plan}", all_bugs) if table.is_filtered else table.bugs
     return report_backlog(table, columns, plan, raw, options, reading, bugs)
 

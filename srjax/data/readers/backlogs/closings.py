@@ -1,19 +1,18 @@
 """Which reports are closed, and when they were."""
 
 import re
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from srjax.base.arrays import Bools, Floats
 from srjax.base.errors import DataError
+from srjax.base.messages import Message
 from srjax.data.readers.cells import date_text, terms
 from srjax.data.readers.cells.dates import DAY, holds_dates, holds_serial_dates, read_dates
 from srjax.data.readers.layouts import headers
 from srjax.data.readers.layouts.columns import Columns
 from srjax.data.readers.table import Table, as_text
-from srjax.data.readers.words import key
 
 # Databases and spreadsheets write "no date" as their first or last day.
 _NO_DATE = re.compile(
@@ -29,6 +28,8 @@ class Moments(NamedTuple):
     """NaN where there is none."""
     has_times: bool = False
     order: str | None = None
+    fault: Message | None = None
+    """Why none could be read, if so."""
 
 
 class States(NamedTuple):
@@ -42,23 +43,29 @@ def read_moments(
     table: Table, column: int, order: str | None, time_column: int | None = None
 ) -> Moments:
     """The dates of a column that can be read. The others need not be, as they are no failures'."""
-    rows = table.copy()
-    usable = has_date(table, column)
-    for attempt in range(2):
-        if attempt:
-            usable &= table.rows_where([column], date_text.is_date)
+    seconds, usable = np.full(len(table), np.nan), has_date(table, column)
+
+    def read() -> Moments:
+        if not usable.any():
+            return Moments(seconds)
+        rows = table.copy()
         rows.kept = table.kept[usable]
-        with suppress(DataError):
-            if usable.any():
-                dates = read_dates(rows, column, order, time_column)
-                if dates.period_ends is not None:
-                    break
-                # 00:00 begins its day, but as a time it would be the end of the day before.
-                shift = 1e-3 * (dates.seconds % DAY == 0) if dates.has_times else DAY
-                seconds = np.full(len(table), np.nan)
-                seconds[usable] = dates.seconds + shift
-                return Moments(seconds, dates.has_times, dates.order)
-    return Moments(np.full(len(table), np.nan))
+        dates = read_dates(rows, column, order, time_column)
+        if dates.period_ends is not None:
+            raise rows.error(0, column, "names a month, a week or a range, not a day.")
+        # 00:00 begins its day, but as a time it would be the end of the day before.
+        shift = 1e-3 * (dates.seconds % DAY == 0) if dates.has_times else DAY
+        seconds[usable] = dates.seconds + shift
+        return Moments(seconds, dates.has_times, dates.order)
+
+    try:
+        return read()
+    except DataError:
+        usable &= table.rows_where([column], date_text.is_date)
+    try:
+        return read()
+    except DataError as error:
+        return Moments(seconds, fault=error.message)
 
 
 def has_date(table: Table, column: int) -> Bools:
@@ -124,7 +131,7 @@ def read_states(table: Table, columns: Columns) -> States:
 
 def awaits_closing(table: Table, columns: Columns, is_dated: Bools) -> Bools:
     """Redmine's "Resolved" is a step before "Closed": no report in that state has a date."""
-    is_fixed = table.rows_where(columns.find("status"), lambda t: key(t) in terms.TERMS["fixed"])
+    is_fixed = table.rows_where(columns.find("status"), terms.is_fixed)
     names = [table.header[column] for column in closing_columns(table, columns)]
     has_own_date = (is_fixed & is_dated).any() or any(headers.says(n, "fixed") for n in names)
     return is_fixed & (not has_own_date)
@@ -135,7 +142,7 @@ def _is_set_on_closing(table: Table, column: int) -> bool:
     if headers.says(table.header[column], "reason") or holds_dates(table, column):
         return False
     texts = set(map(as_text, table.columns[column]))
-    return any(terms.mentions_state(text, "fixed", "closed", "open") for text in texts)
+    return "---" in texts or any(terms.mentions_state(t, "fixed", "closed", "open") for t in texts)
 
 
 def _flags(table: Table, columns: Columns) -> dict[int, bool]:

@@ -1,5 +1,6 @@
 """The backlog of a table with a row for each report."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -52,8 +53,11 @@ class Reading(NamedTuple):
     """Where the closings were read from. None, if the file does not tell."""
     undated: Bools
     too_early: Bools
+    future: Bools
     reopened: Bools
     unknown: Bools
+    fault: Message | None
+    """Why a whole column of closing dates cannot be read."""
 
 
 @dataclass(frozen=True)
@@ -80,9 +84,11 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
     if _is_on_calendar(plan):
         date, time_of_day = plan.columns["date"], plan.columns.get("time of day")
         opened = closings.read_moments(whole, date, options.date_order, time_of_day)
-    closed, has_date = _closing_times(whole, dated, opened, options)
+    closed, has_date, fault = _closing_times(whole, dated, opened, options)
+    # A date to come is a plan or a slip. With an end, it lies after that anyway.
+    is_future = (closed > time.time() + 2 * DAY) & (options.end is None)
     # A tracker may leave the date of an earlier closing on a report that was opened again.
-    is_closed = (has_date | states.is_closed) & ~states.is_open
+    is_closed = (has_date | states.is_closed) & ~states.is_open & ~is_future
     if dated:
         is_closed &= ~closings.awaits_closing(whole, columns, has_date)
     too_early = is_closed & (closed < opened.seconds) & _is_on_calendar(plan)
@@ -110,8 +116,10 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
         dated or (closings.state_columns(whole, columns)[:1] if is_told else []),
         undated=(is_closed & np.isnan(closed) & ~dismissed & bool(dated))[rows],
         too_early=too_early[rows],
+        future=is_future[rows],
         reopened=(has_date & states.is_open)[rows],
         unknown=(~states.is_open & ~states.is_closed & (not dated))[rows],
+        fault=fault,
     )
 
 
@@ -158,14 +166,15 @@ def _is_on_calendar(plan: Plan) -> bool:
 
 def _closing_times(
     table: Table, dated: list[int], opened: closings.Moments, options: Options
-) -> tuple[Floats, Bools]:
+) -> tuple[Floats, Bools, Message | None]:
     """Each row's first closing date, NaN if it has none that can be read, and which have any."""
     closed, has_date = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
+    fault = None
     for column in dated:
-        seconds = closings.read_moments(table, column, options.date_order or opened.order).seconds
-        closed = np.where(np.isnan(closed), seconds, closed)
+        moments = closings.read_moments(table, column, options.date_order or opened.order)
+        closed, fault = np.where(np.isnan(closed), moments.seconds, closed), fault or moments.fault
         has_date |= closings.has_date(table, column)
-    return (closed if opened.has_times else np.ceil(closed / DAY) * DAY), has_date
+    return (closed if opened.has_times else np.ceil(closed / DAY) * DAY), has_date, fault
 
 
 def _texts(table: Table, column: int, meaning: Callable[[str], str]) -> Texts:
@@ -213,16 +222,22 @@ def _is_chosen_by_state(table: Table, columns: Columns, options: Options, readin
 
 def _account(table: Table, reading: Reading, chosen: Bools) -> None:
     """Doubt the odd closings among some reports."""
+    if reading.fault:
+        doubt = "The closing dates cannot be read. {cause}"
+        table.doubt("unreadable-closings", doubt, cause=reading.fault)
+        return
+    never = "Such a bug is taken as never open, so earlier days may have had more."
     faults = {
-        "closed-without-date": (reading.undated, "closed with no date that can be read"),
-        "closed-before-opened": (reading.too_early, "closed before being opened"),
+        "closed-without-date": (reading.undated, f"with no date that can be read. {never}"),
+        "closed-before-opened": (reading.too_early, f"before being opened. {never}"),
+        "future-closing": (reading.future, "in the future. Such a bug is taken as open."),
     }
     for code, (odd, fault) in faults.items():
         if (rows := reading.rows[odd & chosen]).size:
             table.doubt(
                 code,
-                "In {column}, {} " + fault + ", first in {row}. Such a bug is taken as never open, "
-                "so earlier days may have had more. Mend it, or give `column=ignore=NAME`.",
+                "By {column}, {} closed " + fault + " See {row}. Mend it, or give "
+                "`column=ignore=NAME`.",
                 counted(rows.size, "bug") + (" is" if rows.size == 1 else " are"),
                 column=table.name(reading.columns[0]),
                 row=table.row_name(int(rows.min())),
@@ -240,8 +255,9 @@ def _note(table: Table, reading: Reading, backlog: ReportBacklog) -> str:
         states = sorted({as_text(table.columns[reading.columns[0]][row]) for row in unknown})
         remarks.append(f"{unknown.size:,} in unknown states count as open: {listed(states, 4)}")
     closed = days_since(reports.closed[own & ~reports.is_open], backlog.clock)
-    if backlog.is_latest and closed.size and closed.max() > np.ceil(backlog.end):
+    is_dated = reading.export.has_closing_dates
+    if is_dated and backlog.is_latest and closed.max(initial=0) > np.ceil(backlog.end):
         remarks.append(f"closings up to {backlog.clock.label(closed.max())} are counted")
     if not reports.is_open.any():
-        remarks.append("every report in the file is closed, so see that it leaves none out")
+        remarks.append("the file has no open report: see that it leaves none out")
     return f"{counted(backlog.open, 'bug')} open ({'; '.join(remarks)})."

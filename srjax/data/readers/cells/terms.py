@@ -23,6 +23,11 @@ def mentions_state(text: str, *kinds: str) -> bool:
     return any(found & TERMS[kind] for kind in kinds) or mentions(text, *kinds)
 
 
+def is_fixed(text: str) -> bool:
+    """Whether a state says no more than that a report is resolved."""
+    return key(text) in TERMS["fixed"]
+
+
 def is_dismissal(text: str) -> bool:
     """Whether a cell calls a report a duplicate, or invalid."""
     return mentions(text, "duplicate", "invalid")

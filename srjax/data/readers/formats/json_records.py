@@ -18,6 +18,8 @@ _LISTS = (
     *("data", "search", "repository", "project"),
 )
 _NESTED_FIELDS = ("node", "fields", "_links")
+_STATES = ("status", "state")
+_STATE_FLAGS = ("is_closed", "isResolved")
 
 
 def looks_like_json(text: str) -> bool:
@@ -119,6 +121,15 @@ def _fields(record: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield from _fields(value)
         elif name == "customFields" and isinstance(value, list):  # YouTrack's type and state
             named = (field for field in value if isinstance(field, dict) and "name" in field)
-            yield from ((str(field["name"]), field.get("value")) for field in named)
+            yield from _fields({str(field["name"]): field.get("value") for field in named})
         else:
             yield name, value
+            if isinstance(value, dict) and str(name).lower() in _STATES:
+                yield from _kind_of_state(value)
+
+
+def _kind_of_state(state: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Redmine, YouTrack and Jira say whether a state is a closed one, whatever it is called."""
+    yield from ((flag, state[flag]) for flag in _STATE_FLAGS if flag in state)
+    if isinstance(category := state.get("statusCategory"), dict):
+        yield "statusCategory", category.get("key", category.get("name"))

@@ -15,6 +15,8 @@ _DECLARATION = re.compile(rb"""<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.IG
 _PATHS = {("rss", "channel", "item"), ("bugzilla", "bug"), ("issues", "issue")}
 _TOTALS = {("rss", "channel", "issue"): "total", ("issues",): "total_count"}
 _BULKY = {"long_desc", "attachment", "comments", "customfields", "attachments", "issuelinks"}
+_STATES = {"status": ("is_closed", "is_closed"), "statusCategory": ("statusCategory", "key")}
+"""Redmine's and Jira's elements with an attribute that tells, whatever a state is called."""
 _DEEPEST = 100
 
 
@@ -45,7 +47,10 @@ def read_xml(text: str) -> Table:
     if reader.is_jira:
         table.known_roles["type"] = "issue type"
     if reader.withheld:
-        doubt = "The tracker withheld {reports:,} of the reports asked for."
+        doubt = (
+            "The tracker withheld {reports:,} of the reports asked for. If none of them counts, "
+            "give `complete=True`."
+        )
         table.doubt("withheld-reports", doubt, reports=reader.withheld)
     return table
 
@@ -76,7 +81,11 @@ class _Reader:
             self.records.append({})
             limits.check_size(len(self.records), limits.ROWS, "rows")
             self._record_depth, self.is_jira = len(path), tag == "item"
-        elif self._path[0] == "issues":
+        elif len(path) == self._record_depth + 1 > 1 and tag in _STATES:
+            field, attribute = _STATES[tag]
+            if attribute in attributes:
+                self.records[-1][field] = [attributes[attribute]]
+        if self._path[0] == "issues":
             self._texts.append(attributes.get("name", ""))
 
     def add_text(self, text: str) -> None:

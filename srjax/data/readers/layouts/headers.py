@@ -1,6 +1,7 @@
 """What a column's name says about it. The words are in `headers.toml`."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from srjax.data.readers.words import key, vocabulary, words
@@ -102,10 +103,10 @@ def names_date(name: str) -> bool:
 
 def names_closing_date(name: str) -> bool:
     """Whether a name is that of a closing date. A planned one or a last change is not."""
-    phrase = set(words(_QUALIFIERS.sub("", _BRACKETS.sub(" ", name))))
+    phrase = set(words(_QUALIFIERS.sub("", name)))
     # Bugzilla's is cf_last_resolved.
-    phrase -= WORDS["date_filler"] | WORDS["defect"] | {"cf", "last", "issue"}
-    closing = WORDS["fixed"] | WORDS["closed"]
+    phrase -= WORDS["date_filler"] | WORDS["defect"] | {"cf", "last", "issue", "custom", "field"}
+    closing = WORDS["fixed"] | WORDS["closed"] | WORDS["finished"]
     is_dated = phrase & (WORDS["date"] | WORDS["time"])
     is_verdict = role_of(name) == "resolution" or (phrase == {"fix"} and not is_dated)
     rest = phrase - closing - WORDS["date"] - WORDS["time"]
@@ -114,20 +115,23 @@ def names_closing_date(name: str) -> bool:
 
 def flag_meaning(name: str) -> str | None:
     """What a yes means under a name such as is_open or Fixed?: "open", "closed" or neither."""
-    phrase = set(words(name)) - {"is"}
-    return _open_or_closed(phrase) if len(phrase) == 1 else None
+    return _open_or_closed(name, set(words(name)) - {"is"}, WORDS["finished"])
 
 
 def backlog_count(name: str) -> str | None:
     """Which bugs a sheet's column counts, going by its name: "open", "closed" or neither."""
-    around = ("failures", "failure", "count", "cumulative", "total", "filler", "period", "so_far")
-    phrase = set(words(name)).difference(*(WORDS[kind] for kind in around), _UNIT_OF)
-    return _open_or_closed(phrase - WORDS["open_filler"] - {"so", "this", "or", "and"})
+    around = ("failures", "failure", "count", "cumulative", "total", "period", "per", "so_far")
+    phrase = set(words(name)).difference(WORDS["backlog_filler"], *(WORDS[one] for one in around))
+    if says(name, "per") or not {"this", "end"}.isdisjoint(words(name)):
+        phrase -= _CALENDAR  # "Closed this week", but not "Days open"
+    # What is merely "completed" may be tests or tasks.
+    return _open_or_closed(name, phrase, WORDS["finished"] if says(name, "failures") else ())
 
 
-def _open_or_closed(phrase: set[str]) -> str | None:
-    meanings = {"open": WORDS["open"], "closed": WORDS["fixed"] | WORDS["closed"]}
-    return next((kind for kind, known in meanings.items() if phrase and phrase <= known), None)
+def _open_or_closed(name: str, phrase: set[str], also_closed: Iterable[str]) -> str | None:
+    meanings = {"open": WORDS["open"], "closed": WORDS["fixed"].union(WORDS["closed"], also_closed)}
+    fitting = [kind for kind, known in meanings.items() if phrase <= known]
+    return fitting[0] if phrase and fitting and "%" not in name else None
 
 
 def says(name: str, kind: str) -> bool:

@@ -44,8 +44,11 @@ def report_times(
     table.leave_out(early, BEFORE_START)
     times = times[~early]
     if end is not None:
-        table.leave_out(times > end, _AFTER_END)
-        times = times[times <= end]
+        # 00:00 belongs to the day after one that ends observation.
+        is_day = dates.has_times and type(given_moment(options, "end")) is dt.date
+        late = times >= end if is_day and not is_today(options.end) else times > end
+        table.leave_out(late, _AFTER_END)
+        times = times[~late]
     if not times.size:
         raise NoRowsLeft.of("no-rows-left", "No report lies between `start=` and `end=`.")
     # One release or component may well be silent for years. The whole file is checked instead.

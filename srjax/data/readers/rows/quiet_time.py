@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
@@ -84,6 +85,18 @@ def extend(
     return replace(raw, times=times, counts=counts, why=_WHY)
 
 
+def last_row(raw: RawHistory, table: Table, plan: Plan, whole: Unfiltered, read: _Reader) -> float:
+    """When the last of a sheet's periods ends, be it in a row that was filtered out."""
+    assert raw.row_ends is not None
+    ends = [raw.row_ends.max()]
+    if table.is_filtered and "date" in plan.columns and _shares_clock(table, plan):
+        with suppress(DataError):
+            everything = whole.history(plan, read)[0]
+            assert everything.row_ends is not None
+            ends.append(everything.row_ends.max() + _shift(raw, everything))
+    return float(max(ends))
+
+
 def stray_dates(table: Table, plan: Plan, whole: Unfiltered, read: _Reader) -> list[Message]:
     """The doubts about the dates of the rows kept that lie far from all others in the file, and
     about a file that ends long before `end`."""
@@ -114,7 +127,11 @@ def _axis(plan: Plan) -> int:
 def _on_clock_of(raw: RawHistory, other: RawHistory) -> Floats:
     """The ends of another history's periods, or its one end."""
     ends = other.times if other.counts is not None else np.array([other.last])
+    return ends + _shift(raw, other)
+
+
+def _shift(raw: RawHistory, other: RawHistory) -> float:
     shift = other.origin - raw.origin
     if raw.clock.start and other.clock.start:
         shift += (other.clock.start - raw.clock.start) / dt.timedelta(days=1)
-    return ends + shift
+    return shift

@@ -1,6 +1,10 @@
 """Signs that an export lacks some of the tracker's reports."""
 
+import numpy as np
+
+from srjax.data.readers.backlogs.reports import Reading
 from srjax.data.readers.cells import terms
+from srjax.data.readers.cells.dates import DAY
 from srjax.data.readers.layouts.columns import Columns
 from srjax.data.readers.table import Table
 
@@ -8,8 +12,8 @@ _CAPS = (30, 500, 1_000, 10_000)
 _PAGE_SIZES = (20, 30, 50, 100, 200)
 
 
-def doubt_completeness(table: Table, columns: Columns) -> None:
-    """Unless the export says whether it is whole, go by its size and by what is open."""
+def doubt_size(table: Table) -> None:
+    """Unless the export says whether it is whole, go by its size."""
     size, paging = len(table.row_numbers), table.paging
     is_full_page = paging.last_page in _PAGE_SIZES and paging.last_page == paging.largest_page
     if paging.is_whole is None and (size in _CAPS or is_full_page):
@@ -20,12 +24,24 @@ def doubt_completeness(table: Table, columns: Columns) -> None:
             "there are not, give `complete=True`.",
             reports=size,
         )
-    is_open = table.rows_where(
-        columns.find("status"), lambda text: terms.mentions_state(text, "open")
-    )
-    if len(table) == size >= 10 and is_open.all():
+
+
+def doubt_only_open(table: Table, columns: Columns, reading: Reading) -> None:
+    """Most trackers list only open reports unless asked. This is about the whole file."""
+    reports = reading.export.reports
+    is_open = reports.is_open
+    if not reading.columns or not is_open.any():
+        return
+    if columns.find("'tracker'") and not reading.export.has_closing_dates:
+        # Redmine lists a report that is only resolved among the open ones.
+        whole, status = table.with_all_rows(), columns.find("status")
+        is_open |= whole.rows_where(status, terms.is_fixed)[reading.rows]
+    # A few reports of a few weeks may well all be open.
+    is_telling = len(reports) >= 10 or (len(reports) >= 3 and np.ptp(reports.opened) > 30 * DAY)
+    if is_telling and is_open.all():
         table.doubt(
             "only-open-reports",
             "Every report is open, so the export may lack the closed ones, which are failures "
-            "too. With gh, add --state all. If none is closed yet, give `complete=True`.",
+            "too. Export every state: with gh, add --state all; from Redmine, status_id=*. If none "
+            "is closed yet, give `complete=True`.",
         )

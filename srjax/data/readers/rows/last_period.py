@@ -1,0 +1,91 @@
+"""The end of a sheet of counts: time that its rows do not cover must not pass for quiet time."""
+
+import datetime as dt
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from srjax.base.arrays import Floats
+from srjax.base.messages import Message
+from srjax.data.readers.layouts.matcher import Plan
+from srjax.data.readers.options import Options
+from srjax.data.readers.rows.histories import RawHistory
+from srjax.data.readers.table import Table
+
+_COMPARED = 8
+"""The periods before the last that it is compared with: in a daily sheet, they hold a weekend."""
+
+
+def settle(
+    raw: RawHistory, table: Table, plan: Plan, options: Options, last_row: float
+) -> RawHistory:
+    """Doubt a last period that is not over, and end it today. The file's rows end at `last_row`."""
+    assert raw.counts is not None
+    clock = raw.clock
+    if clock.start is not None:
+        today = clock.time(dt.date.today())
+        # It is tomorrow already in a tracker further east.
+        is_daily = raw.last - np.append(0, raw.times)[-2] <= 1 and not clock.is_future(raw.last - 1)
+        if min(raw.last, last_row) > today > 0 and not is_daily:
+            return _end_today(raw, table, today, options)
+        if raw.last > last_row + 1 and not options.complete:
+            table.doubt(
+                "after-last-row",
+                "The rows end on {last}, and the {days:,.0f} days from then to `end=` are taken to "
+                "have had no failures. Bring the file up to date or, if they had none, give "
+                "`complete=True`.",
+                last=clock.label(last_row),
+                days=raw.last - last_row,
+            )
+    is_calendar = plan.columns.keys() & {"date", "period"} and "clock" not in plan.columns
+    if is_calendar and options.end is None and not options.complete:
+        _doubt_low_count(table, raw.times, raw.counts)
+    return raw
+
+
+def _end_today(raw: RawHistory, table: Table, today: float, options: Options) -> RawHistory:
+    assert raw.counts is not None
+    assert raw.row_ends is not None
+    over = int(np.searchsorted(raw.times, today, "right"))
+    start = float(np.append(0, raw.times)[over])
+    size = over + (start < today)
+    is_blank_ahead = options.end is None and not raw.counts[size:].any()
+    if start < today or not is_blank_ahead:
+        table.doubt(
+            "period-not-over",
+            "The period that ends on {end} is not over, so its count is not final. To use only "
+            "whole periods, give `end={whole}`.",
+            end=raw.clock.label(float(raw.times[over])),
+            whole=raw.clock.label(start),
+        )
+    if not is_blank_ahead:
+        return raw
+    if size < raw.times.size:
+        table.left_out["periods that have not begun"] += raw.times.size - size
+    row_ends = np.where(raw.row_ends == raw.times[size - 1], today, raw.row_ends)
+    ends = np.minimum(raw.times[:size], today)
+    why = Message("", "today")
+    return replace(raw, times=ends, counts=raw.counts[:size], row_ends=row_ends, why=why)
+
+
+def _doubt_low_count(table: Table, ends: Floats, counts: Floats) -> None:
+    """No date tells whether a row was filled in before its period was over, but its count may."""
+    widths = np.diff(ends, prepend=0.0)
+    before = (counts / widths)[-1 - _COMPARED : -1]
+    if before.size < 6:
+        return
+    count, fewest = float(counts[-1]), float(before.min() * widths[-1])
+    if count >= fewest / 3:
+        return
+    # Chernoff's bound on the chance of so low a Poisson count, even at the lowest of those rates
+    log_chance = count - fewest + (count * math.log(fewest / count) if count else 0.0)
+    if log_chance < math.log(0.01):
+        table.doubt(
+            "low-last-period",
+            "The last period has {failures:,} failure(s), far fewer than any of the {} before it, "
+            "so it may only have begun. If so, remove its row. If it is over, give "
+            "`complete=True`.",
+            before.size,
+            failures=int(count),
+        )
