@@ -34,6 +34,11 @@ def trust(backtest: Backtest | None) -> str:
     return f"{text} That is {'too few forecasts to judge by' if total < 5 else 'as expected'}."
 
 
+def failed_checks(backtest: Backtest | None) -> list[str]:
+    """What the first screen must say of forecasts that did badly on the history's own past."""
+    return []
+
+
 def checks(backtest: Backtest | None, trend: Trend) -> list[str]:
     """That record, then the statistics: on any exit criterion, and of the trend."""
     return [trust(backtest), *(backtest.criterion_lines() if backtest else ()), _whole_trend(trend)]

@@ -9,10 +9,11 @@ from srjax.base.results import figure, one_line
 from srjax.base.version import VERSION
 from srjax.data.observations import Source
 from srjax.reporting.pages import Element, Section, Table, Text
+from srjax.reporting.reports import source_name
 from srjax.reporting.text import printable
 
 _MARKUP = re.compile(r"[\\`*_\[\]|~$#{}]|:(?=\S)|(?<=www)\.|^[-+=/]")
-_PREFIXES = {"warning": "> ", "heading": "### "}
+_PREFIXES = {"warning": "> ", "passed": "> ", "failed": "> ", "heading": "### "}
 _LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
 # Forges find @names, #numbers and GitLab's !numbers after escapes are gone. A word joiner
 # stops that, and does not show.
@@ -22,8 +23,8 @@ _REFERENCE = re.compile(r"([@#!])(?=\w)")
 def render_markdown(
     heading: str, source: Source, subject: str, blocks: Sequence[Element | Section], caller: Caller
 ) -> str:
-    """A heading, the text and tables under it, and how the data were read. Sections are folded."""
-    about = f"{source.name}: {subject}." if source.name else f"{subject}."
+    """A heading, the text and tables under it, and how the data were read."""
+    about = f"{name}: {subject}." if (name := source_name(source)) else f"{subject}."
     ending = " ".join([*worded(source.notes, caller), f"Made with srjax {VERSION}."])
     parts = [f"## {as_text(heading)}", as_text(about), *map(_block, worded(blocks, caller))]
     return "\n\n".join([*filter(None, parts), f"<sub>{as_text(ending)}</sub>"]) + "\n"
@@ -44,6 +45,10 @@ def _block(block: Element | Section) -> str:
         return _PREFIXES.get(block.role, "") + as_text(block.text)
     if isinstance(block, Table):
         return _table(block)
+    if isinstance(block, Section) and not block.folded:
+        return "\n\n".join(
+            filter(None, [f"### {as_text(block.heading)}", *map(_block, block.blocks)])
+        )
     if isinstance(block, Section):
         summary = f"<details><summary>{html.escape(one_line(block.heading))}</summary>"
         return "\n\n".join([summary, *map(_block, block.blocks), "</details>"])

@@ -1,4 +1,4 @@
-"""A report as data, and its rendering to one HTML file that needs nothing else."""
+"""A report as data, and its rendering to text, or to one HTML file that needs nothing else."""
 
 import base64
 import functools
@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from srjax.base.messages import Caller, Message, worded
-from srjax.base.results import figure
+from srjax.base.messages import Caller, Message, join, worded
+from srjax.base.results import figure, text_table
 from srjax.base.version import VERSION
 from srjax.reporting.plots import svg
 from srjax.reporting.text import printable
@@ -18,7 +18,7 @@ _SIZE = (5.2, 3.4)
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. Its `role` is text, lead, heading, warning, note or code."""
+    """A paragraph. Its `role` is text, lead, heading, warning, note, code, passed or failed."""
 
     text: str
     role: str = "text"
@@ -31,6 +31,8 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
     caption: str = ""
+    look: str = ""
+    """Its class on the page."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +88,21 @@ class Section:
     blocks: list[Element]
     folded: bool = False
     """Whether only the heading shows until it is clicked."""
+
+
+def render_text(sections: Sequence[Section]) -> str:
+    """The words and the tables, for a terminal."""
+    parts = []
+    for section in sections:
+        lines = [f"{section.heading}."] if section.heading else []
+        for block in section.blocks:
+            if isinstance(block, Table):
+                rows = text_table(block.header, block.rows).split("\n")
+                lines += ["", *(f"  {row}" for row in rows), ""]
+            elif isinstance(block, Text):
+                lines.append("Caveat: " + block.text if block.role == "warning" else block.text)
+        parts.append(join("\n", lines if lines[-1] else lines[:-1]))
+    return join("\n\n", parts)
 
 
 def render_page(

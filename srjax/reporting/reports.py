@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from srjax.base.files import PathLike, write_text
-from srjax.base.messages import Caller
+from srjax.base.messages import Caller, worded
 from srjax.base.results import Result
 from srjax.data.observations import Source
+from srjax.forecasting.questions.gates import Gate, GroupGate
+from srjax.reporting.pages import Text
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -48,6 +50,19 @@ class Report(Result):
         return write_text(path, self.to_markdown() if is_markdown else self.to_html())
 
 
+def source_name(source: Source) -> str:
+    """The release or other part that was read, and the file's name. Either may be missing."""
+    return " in ".join(filter(None, [source.selection, source.name]))
+
+
 def report_title(source: Source) -> str:
     """A report's title, with the data's name if they have one."""
-    return f"Reliability report: {source.name}" if source.name else "Reliability report"
+    return f"Reliability report: {name}" if (name := source_name(source)) else "Reliability report"
+
+
+def verdict_blocks(verdict: Gate | GroupGate | None, caller: Caller) -> list[Text]:
+    """What a gate decided, a line to a paragraph."""
+    if verdict is None:
+        return []
+    lines = worded(str(verdict), caller).split("\n")
+    return [Text(line.strip(), "passed" if verdict.passed else "failed") for line in lines if line]

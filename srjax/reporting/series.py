@@ -5,6 +5,7 @@ import numpy as np
 from srjax.base.arrays import Floats, Ints
 from srjax.data.observations import FailureCounts, History, failures_by
 from srjax.forecasting.forecasts import Forecast
+from srjax.forecasting.questions.context import planning_horizon
 from srjax.forecasting.spans import without_strays
 
 _BINS = 16
@@ -62,14 +63,17 @@ def chance_curve(
 ) -> tuple[Floats, Floats, dict[float, float]]:
     """Times, the chance that a criterion is met by each, and the wait for each level reached.
 
-    The times run from now until a little after the chance reaches `level`.
+    The times run from now until a little after the chance reaches `level`, or as far as
+    people plan.
     """
-    end = forecast.data.end
+    end, horizon = forecast.data.end, planning_horizon(forecast.data)
     waits = {p: forecast.time_to_criterion(at_most, window, p) for p in (1 - level, 0.5, level)}
-    reached = {p: wait.value for p, wait in waits.items() if not wait.never}
+    reached = {
+        p: wait.value for p, wait in waits.items() if not wait.never and end + wait <= horizon
+    }
     # Where a level is never reached, show enough for that to be seen.
     least = 2 * window if len(reached) == len(waits) else max(2 * window, end)
     longest = max([least, *(1.2 * wait for wait in reached.values())])
-    times = np.linspace(end, min(end + longest, forecast.limit), steps)
+    times = np.linspace(end, min(end + longest, forecast.limit, horizon), steps)
     chances = [forecast.criterion_probability(at_most, window, time).value for time in times]
     return times, np.array(chances), reached

@@ -3,10 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from srjax.base.results import figure, plain
+from srjax.base.results import figure, one_line, plain
 
 # Control codes, the marks that reverse writing direction, and bytes that were not valid text.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -15,6 +15,17 @@ _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u206
 def printable(text: str) -> str:
     """Text with anything that could drive a terminal written out as an escape."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def shortened(name: str, most: int = 40) -> str:
+    """A name on one line, cut short if it is long."""
+    text = printable(one_line(name))
+    return text if len(text) <= most else f"{text[: most - 3]}..."
+
+
+def listed(parts: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def csv_text(rows: Iterable[Mapping[str, Any]]) -> str:

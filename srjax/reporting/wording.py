@@ -1,11 +1,19 @@
 """A forecast's first screen in plain words, the same in the terminal and in the report."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from srjax.base.messages import join
-from srjax.base.results import figure, level_text
+from srjax.base.results import counted, figure, level_text, one_line
 from srjax.checks.covariates import EffortTest
 from srjax.forecasting.doubts import FEWEST_FAILURES, noun_for
 from srjax.forecasting.forecasts import Forecast
+from srjax.forecasting.questions.groups import urgent_open
 from srjax.forecasting.questions.outlook import Outlook
+from srjax.forecasting.questions.require import Require
+from srjax.reporting.backlog import open_bugs, readiness, weeks
+from srjax.reporting.pages import Element, Section, Text, render_text
+from srjax.reporting.text import shortened
 
 _HEADLINES = {
     "falling": "Reliability is growing: {} have slowed",
@@ -30,23 +38,109 @@ def headline(forecast: Forecast, effort: EffortTest | None = None) -> str:
     return _HEADLINES[verdict].format(failures)
 
 
-def first_screen(outlook: Outlook) -> list[str]:
-    """When to ship, the rate now, the failures to come, and the other answers."""
-    goals = [goal.sentence(outlook) for goal in outlook.goals]
-    others = [question.sentence(outlook) for question in outlook.others if not question.is_detail]
-    return [*goals, _rate(outlook), *_failures(outlook), *others]
+def first_screen(
+    outlook: Outlook,
+    trend: str,
+    notices: Sequence[Text] = (),
+    doubts: Sequence[str] = (),
+    charts: Sequence[Element] = (),
+) -> list[Section]:
+    """The answer. If readiness was asked about it leads, and new bugs get a second section.
+
+    Args:
+        outlook: The answers.
+        trend: The headline on whether reliability is growing, if one can be given.
+        notices: What must stand right under the first heading, such as a gate's verdict.
+        doubts: Warnings besides the answers' own caveats.
+        charts: The open bugs and the chance week by week, as the medium can show them.
+    """
+    ready, caveats = outlook.readiness, [c for c in outlook.caveats if c not in doubts]
+    named = [Text(line) for line in open_bugs.in_the_way(outlook)]
+    state = [*open_bugs.open_sentences(outlook), *weeks.last_week(outlook)]
+    if ready is None:
+        answer = _leads([*_goals(outlook), *state, *_new_bugs(outlook)])
+        blocks = [*notices, *answer, *_warnings([*doubts, *caveats]), *charts, *named]
+        return [Section(trend and with_urgent_bugs(trend, outlook), blocks)]
+    reason = [why] if (why := readiness.why_unjudged(outlook)) else []
+    doubts, caveats = ([x for x in xs if x not in "".join(reason)] for xs in (doubts, caveats))
+    answer = _leads([*readiness.ready_sentences(outlook, ready), *state])
+    top = [*notices, *_warnings(reason), readiness.criteria_table(outlook, ready), *answer]
+    blocks = [*top, *_warnings(doubts), *charts, *named, *_warnings(caveats)]
+    others = [goal.sentence(outlook) for goal in outlook.goals if not isinstance(goal, Require)]
+    heading = _of_release(outlook, readiness.ready_headline(outlook, ready))
+    return [Section(heading, blocks), Section(trend, [*_leads([*others, *_new_bugs(outlook)])])]
+
+
+def with_urgent_bugs(trend: str, outlook: Outlook) -> str:
+    """A headline on new bugs must not hide the urgent ones that are open."""
+    if not (count := urgent_open(outlook.forecast.data)):
+        return trend
+    link = "but" if trend.startswith("Reliability is growing") else "and"
+    return f"{trend}, {link} {counted(count, 'urgent bug')} {'is' if count == 1 else 'are'} open"
+
+
+def sentences(outlook: Outlook) -> list[str]:
+    """When to ship, what is open, the rate now, the failures to come, and the other answers."""
+    return [*_goals(outlook), *open_bugs.open_sentences(outlook), *_new_bugs(outlook)]
 
 
 def all_answers(outlook: Outlook) -> list[str]:
-    """The first screen, and then the details."""
-    details = [question.sentence(outlook) for question in outlook.others if question.is_detail]
-    return [*first_screen(outlook), *details]
+    """Those sentences, and then the details."""
+    return [*sentences(outlook), *_details(outlook)]
+
+
+def screen_text(
+    outlook: Outlook,
+    trend: str,
+    doubts: Sequence[str] = (),
+    before: Sequence[str] = (),
+    after: Sequence[str] = (),
+) -> str:
+    """The first screen for a terminal, with more sentences around those on new bugs."""
+    *earlier, last = first_screen(outlook, trend, (), doubts, weeks.weekly_table(outlook, "#."))
+    place = sum(isinstance(block, Text) and block.role == "lead" for block in last.blocks)
+    blocks = [*_leads(before), *last.blocks[:place], *_leads(after), *last.blocks[place:]]
+    release = outlook.forecast.data.source.selection
+    top = f"{one_line(release)}:\n" if release and not outlook.readiness else ""
+    return top + render_text([*earlier, replace(last, blocks=blocks)])
 
 
 def outlook_text(outlook: Outlook) -> str:
     """All the answers and their caveats. One model's curve gives no verdict on the history."""
-    top = [] if outlook.forecast.counts_faults else [f"{headline(outlook.forecast)}."]
-    return join("\n", [*top, *all_answers(outlook), *("Caveat: " + c for c in outlook.caveats)])
+    trend = "" if outlook.forecast.counts_faults else headline(outlook.forecast)
+    return screen_text(outlook, trend, after=_details(outlook))
+
+
+def answers_text(outlook: Outlook) -> str:
+    """One group's answers and their caveats, to follow its name."""
+    lines = [f"{with_urgent_bugs(headline(outlook.forecast), outlook)}.", *all_answers(outlook)]
+    return join("\n", [*lines, *("Caveat: " + caveat for caveat in outlook.caveats)])
+
+
+def _of_release(outlook: Outlook, verdict: str) -> str:
+    release = shortened(outlook.forecast.data.source.selection, 120)
+    return f"{release}: {verdict}" if release else verdict[0].upper() + verdict[1:]
+
+
+def _leads(lines: Sequence[str]) -> list[Text]:
+    return [Text(line, "lead") for line in lines]
+
+
+def _warnings(lines: Sequence[str]) -> list[Text]:
+    return [Text(line, "warning") for line in lines]
+
+
+def _goals(outlook: Outlook) -> list[str]:
+    return [goal.sentence(outlook) for goal in outlook.goals]
+
+
+def _new_bugs(outlook: Outlook) -> list[str]:
+    others = [question.sentence(outlook) for question in outlook.others if not question.is_detail]
+    return [_rate(outlook), *_failures(outlook), *others]
+
+
+def _details(outlook: Outlook) -> list[str]:
+    return [question.sentence(outlook) for question in outlook.others if question.is_detail]
 
 
 def _rate(outlook: Outlook) -> str:
@@ -71,7 +165,7 @@ def _failures(outlook: Outlook) -> list[str]:
     for period, count in counts.items():
         (low, high), median = count.interval(outlook.level), count.quantile(0.5)
         about = f"expect about {median:,.0f} more {noun}{'' if median == 1 else 's'}"
-        spread = f"{low:,.0f} to {high:,.0f}" if low < high else f"{low:,.0f}"
+        spread = open_bugs.range_text(low, high)
         lines.append(
             f"In the next {period}, {about if median else f'the likeliest is no {noun}'} "
             f"({level_text(outlook.level)} range: {spread})."

@@ -3,7 +3,7 @@
 import operator
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack, overload
 
 from srjax.base.errors import DataError
@@ -24,11 +24,13 @@ from srjax.forecasting.questions.outlook import Outlook, ask
 from srjax.forecasting.remaining import RemainingByModel, remaining_by_model
 from srjax.models.protocol import Model, WithDistribution
 from srjax.reporting import evidence
+from srjax.reporting.backlog.open_bugs import full_lists
+from srjax.reporting.backlog.weeks import weekly_table
 from srjax.reporting.life_table import LifeTable, life_table
 from srjax.reporting.markdown import render_markdown
 from srjax.reporting.pages import Element, Section, Text, render_page
-from srjax.reporting.reports import Report, report_title
-from srjax.reporting.wording import first_screen, headline
+from srjax.reporting.reports import Report, report_title, verdict_blocks
+from srjax.reporting.wording import first_screen, headline, screen_text
 from srjax.workflows.effort import EffortAnalysis, analyze_effort
 from srjax.workflows.group_analysis import GroupAnalysis, analyze_groups
 
@@ -52,12 +54,12 @@ class Analysis(Report):
         return render_page(report_title(self.data.source), f"{self.data}.", sections, self.caller)
 
     def to_markdown(self) -> str:
-        first, source = self._sections()[0], self.data.source
-        blocks = [*first.blocks, *self._more_for_summary()]
+        (first, *rest), source = self._summary(), self.data.source
+        blocks = [*first.blocks, *rest]
         return render_markdown(first.heading, source, str(self.data), blocks, self.caller)
 
-    def _more_for_summary(self) -> list[Element]:
-        return []
+    def _summary(self) -> list[Section]:
+        return self._sections()[:1]
 
     @abstractmethod
     def _sections(self) -> list[Section]: ...
@@ -112,9 +114,8 @@ class HistoryAnalysis(Analysis):
         )
 
     def __str__(self) -> str:
-        answer = [f"{self._headline}.", *([self.effort.verdict] if self.effort else [])]
-        answer += first_screen(self._outlook)
-        answer += ["Caveat: " + caveat for caveat in self._outlook.caveats]
+        effort = [self.effort.verdict] if self.effort else []
+        answer = [screen_text(self._outlook, self._headline, self._failed_checks, before=effort)]
         behind = ["", "The evidence:", *evidence.checks(self.backtest, self.trend)]
         behind += evidence.curves(self.comparison, self.remaining)
         behind += ["", str(self.effort.ranking)] if self.effort else []
@@ -124,9 +125,20 @@ class HistoryAnalysis(Analysis):
     def _headline(self) -> str:
         return headline(self.forecast, self.effort.test if self.effort else None)
 
-    def _more_for_summary(self) -> list[Element]:
-        effort = [Text(self.effort.verdict)] if self.effort else []
-        return [*effort, Text(evidence.trust(self.backtest))]
+    @property
+    def _failed_checks(self) -> list[str]:
+        return evidence.failed_checks(self.backtest)
+
+    def _first_screen(self, charts: Sequence[Element]) -> list[Section]:
+        verdict = verdict_blocks(self.verdict, self.caller)
+        doubts = [*self.warnings, *self._failed_checks]
+        return first_screen(self._outlook, self._headline, verdict, doubts, charts)
+
+    def _summary(self) -> list[Section]:
+        *earlier, last = self._first_screen(weekly_table(self._outlook, "█░"))
+        more = [*([self.effort.verdict] if self.effort else []), evidence.trust(self.backtest)]
+        last = replace(last, blocks=[*last.blocks, *map(Text, more)])
+        return [*earlier, last, *full_lists(self._outlook)]
 
     def _sections(self) -> list[Section]:
         from srjax.reporting.history_report import history_sections
@@ -137,8 +149,7 @@ class HistoryAnalysis(Analysis):
             backtest=self.backtest,
             comparison=self.comparison,
             remaining=self.remaining,
-            doubts=self.warnings,
-            heading=self._headline,
+            screen=self._first_screen,
         )
         return [answer, *([self.effort.section()] if self.effort else []), *rest]
 

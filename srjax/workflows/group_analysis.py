@@ -17,8 +17,8 @@ from srjax.forecasting.questions.outlook import Outlook
 from srjax.reporting.groups.overview import Overview
 from srjax.reporting.markdown import render_markdown
 from srjax.reporting.pages import Text
-from srjax.reporting.reports import Report
-from srjax.reporting.wording import outlook_text
+from srjax.reporting.reports import Report, verdict_blocks
+from srjax.reporting.wording import answers_text
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,13 +67,15 @@ class GroupAnalysis(Report):
     def to_html(self) -> str:
         from srjax.reporting.groups.page import group_page
 
+        verdict, source = verdict_blocks(self.verdict, self.caller), self.data.source
         return group_page(
-            self._overview, self.data.source, str(self.data), self.command, self.caller
+            self._overview, source, str(self.data), self.command, self.caller, verdict
         )
 
     def to_markdown(self) -> str:
         doubts = [Text(doubt, "warning") for doubt in self.warnings]
-        blocks = [*doubts, *self._overview.summary(), *map(Text, self._further_answers())]
+        top = [*verdict_blocks(self.verdict, self.caller), *doubts]
+        blocks = [*top, *self._overview.summary(), *map(Text, self._further_answers())]
         heading = self._overview.headline
         return render_markdown(heading, self.data.source, str(self.data), blocks, self.caller)
 
@@ -84,7 +86,7 @@ class GroupAnalysis(Report):
         """Each group's answers in full, if there are any for which the table has no column."""
         rows = [row for some in self._overview.active.values() for row in some]
         return [
-            f"{one_line(row.name)}: " + outlook_text(row.outlook)
+            f"{one_line(row.name)}: " + answers_text(row.outlook)
             for row in rows
             if len(row.outlook.questions.asked) > len(row.outlook.goals)
         ]

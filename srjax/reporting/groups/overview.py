@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from srjax.base.results import counted, figure, level_text, one_line, text_table
+from srjax.base.results import counted, figure, level_text, text_table
 from srjax.data.groups import NO_VALUE
 from srjax.data.observations import FailureCounts
 from srjax.data.readers.cells.ordering import are_priorities, are_versions
@@ -15,8 +15,9 @@ from srjax.forecasting.questions import groups
 from srjax.forecasting.questions.groups import STATUSES, GroupStatus, last_failure
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.forecasting.questions.question import Cell
+from srjax.reporting.backlog.open_bugs import known_backlog
 from srjax.reporting.pages import Element, Section, Table, Text
-from srjax.reporting.text import printable
+from srjax.reporting.text import listed, shortened
 
 TOO_SMALL = "too few to forecast"
 _ARROWS = {"rising": "↑ rising", "unclear": "→ no clear change", "falling": "↓ falling"}
@@ -60,8 +61,9 @@ class Overview:
         """The names of the columns."""
         ahead = ["Next 4 weeks"] if self._clock.start else []
         ahead += [self._until_heading] if self._shows_until else []
-        now = [f"{self.noun.capitalize()}s", f"Per {self._first.per.name} now", "Direction"]
-        return [self.column, *now, *ahead, *(goal.column for goal in self._goals)]
+        so_far = [f"{self.noun.capitalize()}s", *(["Open"] if self._shows_open else [])]
+        now = [f"Per {self._first.per.name} now", "Direction"]
+        return [self.column, *so_far, *now, *ahead, *(goal.column for goal in self._goals)]
 
     @property
     def headline(self) -> str:
@@ -80,16 +82,16 @@ class Overview:
         attention = self.rows["attention"]
         rising = [row for row in attention if _is_rising(row.outlook)]
         failures = f"{self.noun.capitalize()}s"
-        lines = [f"{failures} have sped up in {self._names(rising)}."] if rising else []
+        urgent = [row for row in attention if groups.urgent_open(row.outlook.forecast.data)]
+        lines = [f"Urgent bugs are open in {self._names(urgent)}."] if urgent else []
+        lines += [f"{failures} have sped up in {self._names(rising)}."] if rising else []
         if self._goals:
-            unmet = [row for row in attention if not groups.meets_goals(row.outlook)]
-            goal = " and ".join(one.describe(self._first) for one in self._goals)
-            verdict = f"not met yet in {self._names(unmet)}" if unmet else "met in every group"
-            lines += [f"The goal, {goal}, is {verdict}."]
-        elif steady := [row for row in attention if row not in rising]:
+            lines += self._about_the_goal(attention)
+        elif steady := [row for row in attention if _is_steady(row.outlook)]:
             subject = "They" if rising else failures
             lines += [f"{subject} have not clearly slowed in {self._names(steady)}."]
-        return lines
+        backlogs = (outlook.forecast.data.backlog for outlook in self.outlooks.values())
+        return [*lines, *dict.fromkeys(b.no_forecast for b in backlogs if b and b.no_forecast)]
 
     @property
     def headings(self) -> dict[GroupStatus, str]:
@@ -100,7 +102,7 @@ class Overview:
             "attention": "Need attention",
             "calm": "Meet the goal" if self._goals else "Slowing",
             "small": "Too small to forecast",
-            "quiet": f"{quiet}, with no {self.noun} in {silence}",
+            "quiet": f"{quiet}, with no {self.noun} in {silence}{self._open_in_quiet}",
         }
 
     @property
@@ -122,12 +124,12 @@ class Overview:
 
     def quiet_table(self) -> Table:
         """The groups that are folded away."""
-        histories = {row.name: row.outlook.forecast.data for row in self.rows["quiet"]}
-        rows = [
-            [name, one.failures, one.clock.label(last_failure(one), 5) if one.failures else "-"]
-            for name, one in histories.items()
-        ]
-        return Table([*self.header[:2], f"Last {self.noun}"], rows)
+        rows = []
+        for row in self.rows["quiet"]:
+            one, open_now = row.outlook.forecast.data, map(str, self._open_cells(row.outlook))
+            last = one.clock.label(last_failure(one), 5) if one.failures else "-"
+            rows.append([row.name, one.failures, *open_now, last])
+        return Table([*self.header[: 2 + self._shows_open], f"Last {self.noun}"], rows)
 
     def summary(self) -> list[Element | Section]:
         """The first screen, under the headline, with a table for each status."""
@@ -148,13 +150,21 @@ class Overview:
             parts.append(f"{self.headings['quiet']}: {self._names(latest_first)}.")
         return "\n\n".join(parts)
 
+    def _about_the_goal(self, attention: Sequence[Row]) -> list[str]:
+        goal = " and ".join(one.describe(self._first) for one in self._goals)
+        unknown = [row for row in attention if row.outlook.unsupported]
+        unmet = [r for r in attention if r not in unknown and not groups.meets_goals(r.outlook)]
+        verdicts = [f"is not met yet in {self._names(unmet)}"] if unmet else []
+        verdicts += [f"cannot be judged on these data in {self._names(unknown)}"] if unknown else []
+        return [f"The goal, {goal}, {', and '.join(verdicts) or 'is met in every group'}."]
+
     def _text_table(self) -> str:
         cells = [
-            [f"  {_short(row.name)}", *(str(cell).lstrip("↑→↓ ") for cell in row.cells)]
+            [f"  {shortened(row.name)}", *(str(cell).lstrip("↑→↓ ") for cell in row.cells)]
             for rows in self.active.values()
             for row in rows
         ]
-        lines = text_table([f"  {_short(self.column)}", *self.header[1:]], cells).split("\n")
+        lines = text_table([f"  {shortened(self.column)}", *self.header[1:]], cells).split("\n")
         table = [lines.pop(0)]
         for name, rows in self.active.items():
             table += [self.headings[name], *(lines.pop(0) for _ in rows)]
@@ -162,10 +172,10 @@ class Overview:
 
     def _names(self, rows: Sequence[Row]) -> str:
         without = f"those with no {self.column}"
-        names = [without if row.name == NO_VALUE else _short(row.name) for row in rows]
+        names = [without if row.name == NO_VALUE else shortened(row.name) for row in rows]
         if len(names) > _MOST_NAMED + 1:
             names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
-        return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        return listed(names)
 
     @cached_property
     def _shows_until(self) -> bool:
@@ -183,6 +193,21 @@ class Overview:
             return f"Up to {self._clock.moment(counts[0].until)}"
         return f"Next {waits.pop()}"
 
+    @cached_property
+    def _shows_open(self) -> bool:
+        return any(known_backlog(outlook) for outlook in self.outlooks.values())
+
+    @property
+    def _open_in_quiet(self) -> str:
+        """What the groups that are folded away still have open. A bug may be in several."""
+        backlogs = [known_backlog(row.outlook) for row in self.rows["quiet"]]
+        if not (counts := [backlog.open for backlog in backlogs if backlog]):
+            return ""
+        return f", but {sum(counts):,} still open" if any(counts) else ", and none open"
+
+    def _open_cells(self, outlook: Outlook) -> list[Cell]:
+        return [_open(outlook)] if self._shows_open else []
+
     def _row(self, name: str, outlook: Outlook) -> Row:
         found = groups.status(outlook)
         return Row(name, outlook, found, [] if found == "quiet" else self._cells(outlook))
@@ -198,11 +223,16 @@ class Overview:
             ahead = [Cell(rate, f"{low} to {high}", "rate"), Cell(_ARROWS[verdict], look=verdict)]
             ahead += [_count(count, outlook.level) for count in counts]
         goals = [goal.cell(outlook) for goal in outlook.goals]
-        return [Cell(f"{outlook.forecast.data.failures:,}"), *ahead, *goals]
+        so_far = [Cell(f"{outlook.forecast.data.failures:,}"), *self._open_cells(outlook)]
+        return [*so_far, *ahead, *goals]
 
 
 def _is_rising(outlook: Outlook) -> bool:
     return outlook.forecast.direction.verdict == "rising" and not outlook.is_small
+
+
+def _is_steady(outlook: Outlook) -> bool:
+    return outlook.forecast.direction.verdict == "unclear" and not outlook.is_small
 
 
 def _count(count: FailureCount, level: float) -> Cell:
@@ -210,6 +240,12 @@ def _count(count: FailureCount, level: float) -> Cell:
     return Cell(f"{count.quantile(0.5).value:,.0f}", f"{low:,.0f} to {high:,.0f}" if high else "")
 
 
-def _short(name: str) -> str:
-    text = printable(one_line(name))
-    return text if len(text) <= 40 else f"{text[:37]}..."
+def _open(outlook: Outlook) -> Cell:
+    backlog, urgent = known_backlog(outlook), groups.urgent_open(outlook.forecast.data)
+    if backlog is None:
+        return Cell("-")
+    return (
+        Cell(f"{backlog.open:,}", f"{urgent:,} urgent", "urgent")
+        if urgent
+        else Cell(f"{backlog.open:,}")
+    )

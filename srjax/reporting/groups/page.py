@@ -1,5 +1,6 @@
 """The page on several groups: the table, the releases by age, and each group's charts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,15 +10,18 @@ from srjax.data.observations import Source
 from srjax.data.readers.cells.ordering import are_versions
 from srjax.forecasting.questions.exit_criterion import ExitCriterion
 from srjax.forecasting.questions.groups import QUIET_DAYS, last_failure
+from srjax.forecasting.questions.outlook import Outlook
 from srjax.reporting import plots
+from srjax.reporting.backlog import open_bugs, readiness, weeks
+from srjax.reporting.backlog.charts import open_chart
 from srjax.reporting.groups import charts
 from srjax.reporting.groups.overview import Overview, Row
-from srjax.reporting.pages import Picture, render_page
+from srjax.reporting.pages import Charts, Element, Picture, Text, render_page
 from srjax.reporting.plots.releases import latest_releases
 from srjax.reporting.plots.svg import Chart
 from srjax.reporting.reports import report_title
 from srjax.reporting.sections import provenance
-from srjax.reporting.wording import first_screen, headline
+from srjax.reporting.wording import headline, sentences, with_urgent_bugs
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +31,16 @@ class Detail:
     anchor: str
     sparkline: str
     verdict: str
-    sentences: list[str]
-    caveats: list[str]
-    charts: list[Chart]
+    blocks: list[Element]
 
 
 def group_page(
-    overview: Overview, source: Source, subject: str, command: str, caller: Caller
+    overview: Overview,
+    source: Source,
+    subject: str,
+    command: str,
+    caller: Caller,
+    verdict: Sequence[Text],
 ) -> str:
     """The HTML."""
     histories = {name: outlook.forecast.data for name, outlook in overview.outlooks.items()}
@@ -59,6 +66,7 @@ def group_page(
         caller,
         template="groups/page.html",
         overview=overview,
+        verdict=verdict,
         details=details,
         doubts=source.doubts,
         by_age=by_age,
@@ -69,15 +77,30 @@ def group_page(
 
 def _detail(row: Row, anchor: str, recent: float) -> Detail:
     outlook, history = row.outlook, row.outlook.forecast.data
-    sparkline = charts.sparkline(history, recent)
+    table: list[Element] = []
     if outlook.is_small or row.status == "quiet":
         verdict = "It has been quiet" if row.status == "quiet" else "It is too small to forecast"
         last = f"The last {outlook.noun} came {history.clock.when(last_failure(history))}."
-        total = charts.total_chart(outlook, looks_ahead=False)
-        return Detail(anchor, sparkline, verdict, [last] if history.failures else [], [], [total])
+        lines = [*([last] if history.failures else []), *open_bugs.open_sentences(outlook)]
+        drawn, caveats = [charts.total_chart(outlook, looks_ahead=False)], []
+    else:
+        verdict, drawn = headline(outlook.forecast), _forecast_charts(outlook)
+        lines, caveats = sentences(outlook), outlook.caveats
+    verdict = with_urgent_bugs(verdict, outlook)
+    if ready := outlook.readiness:
+        text = readiness.ready_headline(outlook, ready)
+        verdict = f"{text[0].upper()}{text[1:]}. {verdict}"
+        table, caveats = [readiness.criteria_table(outlook, ready)], outlook.caveats
+    lines += [*weeks.last_week(outlook), *open_bugs.in_the_way(outlook)]
+    blocks = [*table, Charts(drawn), *map(Text, lines), *(Text(c, "warning") for c in caveats)]
+    return Detail(anchor, charts.sparkline(history, recent), verdict, blocks)
+
+
+def _forecast_charts(outlook: Outlook) -> list[Chart]:
     drawn = [charts.rate_chart(outlook), charts.total_chart(outlook, looks_ahead=True)]
+    if (backlog := weeks.dated_backlog(outlook)) and outlook.open_bugs:
+        drawn[1] = open_chart(outlook, backlog, outlook.open_bugs)
     for criterion in outlook.questions.of_kind(ExitCriterion):
         if outlook.answers["time_to_criterion"] > 0:
             drawn.insert(0, charts.chance_chart(outlook, criterion))
-    sentences = first_screen(outlook)
-    return Detail(anchor, sparkline, headline(outlook.forecast), sentences, outlook.caveats, drawn)
+    return drawn

@@ -1,0 +1,1 @@
+"""Open bugs and readiness, as a go/no-go meeting sees them."""

@@ -1,0 +1,137 @@
+"""The meeting's charts: the chance week by week, the bugs open, and those opened and closed."""
+
+import numpy as np
+
+from srjax.base.results import level_text, one_line
+from srjax.data.backlog import Backlog
+from srjax.forecasting.backlog.open_bugs import OpenBugs
+from srjax.forecasting.backlog.readiness import CriterionForecast
+from srjax.forecasting.questions.outlook import Outlook
+from srjax.reporting.backlog import weeks
+from srjax.reporting.backlog.readiness import chance_text
+from srjax.reporting.plots.svg import Chart
+from srjax.reporting.series import busy_start
+from srjax.reporting.text import shortened
+
+_LEAST_LOOK_BACK = 26 * weeks.WEEK
+_POINTS = 183
+_MOST_BARS = 40
+_LOWEST_TOP = 4
+_HEADROOM = 1.15
+
+
+def meeting_charts(outlook: Outlook) -> list[Chart]:
+    """As many of them as the data allow."""
+    charts = [_chance_chart(outlook, chances)] if (chances := weeks.replayed(outlook)) else []
+    backlog, ahead = weeks.dated_backlog(outlook), outlook.open_bugs
+    if backlog is None or ahead is None:
+        return charts
+    if worst := _worst_filtered(outlook):
+        where = worst.requirement.where
+        caption = f"Open bugs where {shortened(one_line(worst.text).partition(' where ')[2], 80)}"
+        some = outlook.forecast.open_bugs(ahead.at, where)
+        charts.append(open_chart(outlook, backlog.select(where), some, caption))
+    return [*charts, open_chart(outlook, backlog, ahead), _flow_chart(outlook, backlog, ahead)]
+
+
+def open_chart(
+    outlook: Outlook, backlog: Backlog, ahead: OpenBugs, caption: str = "All open bugs"
+) -> Chart:
+    """The number open, its forecast, and the most that a criterion allows."""
+    first, end, level = _first_time(outlook, ahead), backlog.end, outlook.level
+    times = np.linspace(first, end, _POINTS)
+    if backlog.periods is not None:
+        times = np.append(first, backlog.periods.ends[backlog.periods.ends > first])
+    counts, limit = backlog.open_at(times).astype(float), _limit(outlook, ahead)
+    chart = _axes(outlook, caption, first, ahead.at, max(counts.max(), limit or 0))
+    if ahead.at > end:
+        bands = ahead.bands(((1 - level) / 2, 0.5, (1 + level) / 2))
+        lower, median, upper = bands.open
+        chart.top = max(chart.top, _HEADROOM * upper.max())
+        chart.caption += ", and the forecast"
+        chart.legend["band"] = f"{level_text(level)} range"
+        chart.band(bands.times, lower, upper)
+        chart.line("median", bands.times, median)
+    if limit is not None:
+        chart.legend["target"] = f"At most {limit:,} allowed"
+        chart.across("target", limit)
+    (chart.steps if backlog.periods is None else chart.line)("seen", times, counts)
+    _mark_the_day(chart, outlook)
+    return chart
+
+
+def _flow_chart(outlook: Outlook, backlog: Backlog, ahead: OpenBugs) -> Chart:
+    history, first = outlook.forecast.data, _first_time(outlook, ahead)
+    edges = weeks.week_ends(history, first)
+    together = -(-(edges.size - 1) // _MOST_BARS)
+    edges = edges[::-together][::-1]
+    opened, closed = np.diff(backlog.opened_by(edges)), np.diff(backlog.closed_by(edges))
+    widths = np.diff(edges)
+    step = outlook.span(widths[-1]) if np.allclose(widths, widths[-1]) else "period"
+    caption = f"Bugs opened and closed in each {'week' if step == '7 days' else step}"
+    chart = _axes(outlook, caption, edges[0], ahead.at, max(opened.max(), closed.max()))
+    middles = edges[:-1] + widths / 2
+    chart.bars("opened", middles - 0.42 * widths, middles, opened.astype(float))
+    chart.bars("closed", middles, middles + 0.42 * widths, closed.astype(float))
+    chart.legend |= {"opened": "Opened", "closed": "Closed"}
+    if ahead.at > backlog.end:
+        bands, per = ahead.bands((0.5,)), widths[-1] / (ahead.at - backlog.end)
+        for look, totals in (("opened", bands.opened[0]), ("closed", bands.closed[0])):
+            mean = per * (totals[-1] - totals[0])
+            chart.top = max(chart.top, _HEADROOM * mean)
+            chart.line(f"{look}-ahead", bands.times[[0, -1]], np.full(2, mean))
+        chart.caption += ", and the average forecast"
+    _mark_the_day(chart, outlook)
+    return chart
+
+
+def _chance_chart(outlook: Outlook, chances: weeks.Chances) -> Chart:
+    times, values = chances
+    margin, level = (times[-1] - times[0]) / 16, outlook.level
+    caption = f"How the chance of being ready {outlook.clock.when(outlook.until)} has moved"
+    chart = Chart(caption, outlook.clock, times[0] - margin, times[-1] + margin, 1, is_share=True)
+    chart.legend["target"] = f"{level_text(level)} required"
+    chart.across("target", level)
+    chart.line("median", times, values)
+    chart.dots(times, values)
+    for index in (0, -1):
+        chart.label(chance_text(values[index], level), times[index], values[index])
+    return chart
+
+
+def _first_time(outlook: Outlook, ahead: OpenBugs) -> float:
+    """Far enough back to judge the forecast by, but not to stray early reports."""
+    history = outlook.forecast.data
+    if not history.clock.start:
+        return 0.0
+    look_back = max(_LEAST_LOOK_BACK, 2 * (ahead.at - history.end))
+    return min(max(busy_start(history), history.end - look_back), history.end - weeks.WEEK)
+
+
+def _axes(outlook: Outlook, caption: str, first: float, last: float, most: float) -> Chart:
+    return Chart(caption, outlook.clock, first, last, _HEADROOM * max(most, _LOWEST_TOP))
+
+
+def _mark_the_day(chart: Chart, outlook: Outlook) -> None:
+    if outlook.has_until and outlook.until > outlook.forecast.data.end:
+        chart.upright("planned", outlook.until)
+        day = outlook.clock.label(outlook.until, 5)
+        chart.label(
+            f"Planned: {day}" if outlook.readiness else day, outlook.until, chart.top, "end"
+        )
+
+
+def _open_criteria(outlook: Outlook) -> list[CriterionForecast]:
+    criteria = outlook.readiness.criteria if outlook.readiness else ()
+    return [one for one in criteria if one.requirement.kind == "open"]
+
+
+def _worst_filtered(outlook: Outlook) -> CriterionForecast | None:
+    """Of the criteria on some of the open bugs, the likeliest to fail."""
+    filtered = [one for one in _open_criteria(outlook) if one.requirement.where]
+    return min(filtered, key=lambda one: one.probability, default=None)
+
+
+def _limit(outlook: Outlook, ahead: OpenBugs) -> int | None:
+    asked = [one.requirement for one in _open_criteria(outlook)]
+    return min((one.at_most for one in asked if one.where == ahead.where), default=None)

@@ -1,0 +1,123 @@
+"""What is open, what will be, and which bugs stand in the way."""
+
+import numpy as np
+
+from srjax.base.results import counted, level_text
+from srjax.data.backlog import Backlog, Bugs
+from srjax.forecasting.questions.outlook import Outlook
+from srjax.reporting.pages import Section, Table
+from srjax.reporting.text import listed, shortened
+
+_MOST_PRIORITIES = 8
+MOST_NAMED = 20
+"""How many ids the first screen has room for."""
+_MOST_LISTED = 1000
+
+
+def known_backlog(outlook: Outlook) -> Backlog | None:
+    """The backlog, unless there is none, or a filter on states has made it say nothing."""
+    backlog = outlook.forecast.data.backlog
+    is_chosen = backlog and backlog.no_forecast and backlog.no_forecast.code == "chosen-by-state"
+    return None if is_chosen else backlog
+
+
+def open_sentences(outlook: Outlook) -> list[str]:
+    """The bugs open now, and their forecast or why there is none. Nothing if the file is silent."""
+    backlog = outlook.forecast.data.backlog
+    if backlog is None:
+        return []
+    parts = [_open_now(backlog)] if known_backlog(outlook) else []
+    if backlog.no_forecast:
+        return [" ".join([*parts, ""]) + backlog.no_forecast]
+    if (ahead := outlook.open_bugs) and ahead.at > backlog.end:
+        low, high = ahead.interval(outlook.level)
+        when = outlook.clock.when(ahead.at)
+        parts.append(
+            f"{when[0].upper()}{when[1:]}, expect about {ahead.quantile(0.5):,.0f} open "
+            f"({level_text(outlook.level)} range: {range_text(low, high)})."
+        )
+    return [" ".join(parts)]
+
+
+def range_text(low: float, high: float) -> str:
+    """A range of counts, which may hold only one."""
+    return f"{low:,.0f} to {high:,.0f}" if low < high else f"{low:,.0f}"
+
+
+def in_the_way(outlook: Outlook) -> list[str]:
+    """The bugs that keep a criterion from being met, and any other urgent ones, by their ids."""
+    blocking, urgent = _blocking_and_urgent(outlook)
+    end, lines = outlook.forecast.data.end, []
+    if blocking:
+        title = f"In the way ({counted(len(blocking), 'bug')})"
+        lines.append(f"{title}, oldest first: {_named(outlook, blocking, end)}.")
+    if urgent:
+        title = "Also urgent and open" if blocking else "Urgent and open"
+        lines.append(f"{title}, oldest first: {_named(outlook, urgent, end)}.")
+    return lines
+
+
+def full_lists(outlook: Outlook) -> list[Section]:
+    """Those bugs in a folded table, where the first screen could not name them all."""
+    titles = "bugs in the way", "urgent open bugs"
+    sections = []
+    for title, bugs in zip(titles, _blocking_and_urgent(outlook), strict=True):
+        if bugs and len(bugs) > MOST_NAMED:
+            rows = [
+                [shortened(name), shortened(priority) or "-", outlook.clock.label(opened, 5)]
+                for name, priority, opened in _rows(bugs, _MOST_LISTED)
+            ]
+            which = "The" if len(rows) == len(bugs) else f"The oldest {len(rows):,} of the"
+            table = Table(["Bug", "Priority", "Opened"], rows)
+            sections.append(Section(f"{which} {len(bugs):,} {title}", [table], folded=True))
+    return sections
+
+
+def _open_now(backlog: Backlog) -> str:
+    if not backlog.open:
+        return "No bug is open."
+    total = f"{counted(backlog.open, 'bug')} {'is' if backlog.open == 1 else 'are'} open"
+    counts = list(backlog.open_by_priority().items())
+    if not any(name for name, _ in counts):
+        return f"{total}."
+    parts = [_of_priority(name, count) for name, count in counts if count]
+    if len(parts) > _MOST_PRIORITIES + 1:
+        rest = sum([count for _, count in counts if count][_MOST_PRIORITIES:])
+        parts[_MOST_PRIORITIES:] = [f"{rest:,} others"]
+    return f"{total}: {listed(parts)}."
+
+
+def _of_priority(name: str, count: int) -> str:
+    if not name:
+        return f"{count:,} with no priority"
+    return f"{count:,} {'of priority ' * name[0].isdigit()}{shortened(name)}"
+
+
+def _blocking_and_urgent(outlook: Outlook) -> tuple[Bugs | None, Bugs | None]:
+    backlog = known_backlog(outlook)
+    if backlog is None or (bugs := backlog.bugs) is None:
+        return None, None
+    others = bugs.is_open & bugs.urgent
+    if outlook.readiness is None:
+        return None, bugs.take(others)
+    for one in outlook.readiness.criteria:
+        if one.requirement.kind == "open" and not one.holds_now:
+            others &= ~backlog.matches(one.requirement.where)
+    return outlook.readiness.in_the_way, bugs.take(others)
+
+
+def _named(outlook: Outlook, bugs: Bugs, end: float) -> str:
+    """Each id with its age and, where they differ, its priority."""
+    is_mixed = np.unique(bugs.priorities).size > 1
+    names = []
+    for name, priority, opened in _rows(bugs, MOST_NAMED):
+        age = end - opened
+        about = [shortened(priority)] if is_mixed and priority else []
+        about.append(outlook.clock.span(int(np.ceil(age)) if outlook.clock.start else age))
+        names.append(f"{shortened(name)} ({', '.join(about)})")
+    more = [f"{len(bugs) - len(names):,} more"] if len(bugs) > len(names) else []
+    return listed([*names, *more])
+
+
+def _rows(bugs: Bugs, most: int) -> list[tuple[str, str, float]]:
+    return list(zip(bugs.ids[:most], bugs.priorities[:most], bugs.opened[:most], strict=True))

@@ -1,0 +1,151 @@
+"""Whether a release will be ready on the day, in words."""
+
+import math
+
+from srjax.base.messages import Message
+from srjax.base.results import figure, level_text, one_line, percent
+from srjax.forecasting.backlog.readiness import CriterionForecast, Readiness
+from srjax.forecasting.questions.outlook import Outlook
+from srjax.forecasting.questions.require import Require
+from srjax.reporting.backlog.open_bugs import range_text
+from srjax.reporting.pages import Table
+from srjax.reporting.text import shortened
+
+_USUAL_WHAT_IF = 2.0
+_ASSUMPTION = "What if (an assumption, not a finding)"
+
+
+def why_unjudged(outlook: Outlook) -> str | None:
+    """Why a gate would be refused, if it would. Then nothing may be called ready."""
+    refusals = (one.refusal(outlook) for one in outlook.questions.of_kind(Require))
+    return outlook.unsupported or next(refusals, None)
+
+
+def looks_ahead(outlook: Outlook, ready: Readiness) -> bool:
+    """Whether there is a chance to give: the day is still to come, and the data can support it."""
+    return ready.on > outlook.forecast.data.end and not why_unjudged(outlook)
+
+
+def chance_text(probability: float, level: float) -> str:
+    """A chance that is never rounded up to a level that it falls short of."""
+    if probability < level <= round(probability, 2):
+        return f"{math.floor(1e3 * probability) / 10:g}%"
+    return percent(probability)
+
+
+def ready_headline(outlook: Outlook, ready: Readiness) -> str:
+    """The chance of being ready on the day or, with no day to come, whether it is ready."""
+    when, total = outlook.clock.when(ready.on), len(ready.criteria)
+    unmet = sum(not one.holds_now for one in ready.criteria)
+    if looks_ahead(outlook, ready):
+        return f"{chance_text(ready.probability, outlook.level)} likely to be ready {when}"
+    if unmet and ready.on <= outlook.forecast.data.end:
+        which = f"{unmet} of {total} criteria" if total > 1 else "the criterion"
+        return f"not ready {when}, with {which} not met"
+    if why_unjudged(outlook):
+        return f"these data cannot show that it is ready {when}"
+    which = f"{'every' if total > 1 else 'the'} criterion"
+    if outlook.has_until and outlook.until > ready.on:
+        return f"{which} is met {when}, but {outlook.clock.moment(outlook.until)} has no forecast"
+    return f"ready {when}, with {which} met"
+
+
+def criteria_table(outlook: Outlook, ready: Readiness) -> Table:
+    """A row for each criterion."""
+    header = ["Criterion", "Now"]
+    rows = [[shortened(one.text, 120), _now(outlook, one)] for one in ready.criteria]
+    if looks_ahead(outlook, ready):
+        header += [f"On the day ({level_text(outlook.level)} range)", "Chance"]
+        for row, one in zip(rows, ready.criteria, strict=True):
+            count = f"{one.quantile(0.5):,.0f} ({range_text(*one.interval(outlook.level))})"
+            row += [count, chance_text(one.probability, outlook.level)]
+    return Table(header, rows, look="criteria")
+
+
+def ready_sentences(outlook: Outlook, ready: Readiness) -> list[str]:
+    """The criterion likeliest to fail, the date by which all hold, and the what-if."""
+    if why_unjudged(outlook):
+        return []
+    if not looks_ahead(outlook, ready):
+        if not _can_be_forecast(outlook, ready):
+            return []
+        hint = Message("", "For the chance of being ready on a planned date, give `until=`.")
+        return [hint if ready.holds_now else _first_day(outlook, ready) + " " + hint]
+    worst, lines = ready.likeliest_to_fail, []
+    if len(ready.criteria) > 1 and worst.probability < 0.995:
+        lines.append(f"Likeliest to fail: {one_line(worst.text)}.")
+    return [*lines, _first_day(outlook, ready), *_what_if(outlook, ready)]
+
+
+def _now(outlook: Outlook, criterion: CriterionForecast) -> str:
+    if not criterion.holds_now:
+        return f"{criterion.now:,}, not met"
+    return f"{criterion.now:,}, {'in doubt' if why_unjudged(outlook) else 'met'}"
+
+
+def _can_be_forecast(outlook: Outlook, ready: Readiness) -> bool:
+    return outlook.open_bugs is not None or not _counts_open_bugs(ready)
+
+
+def _counts_open_bugs(ready: Readiness) -> bool:
+    return any(one.requirement.kind == "open" for one in ready.criteria)
+
+
+def _first_day(outlook: Outlook, ready: Readiness) -> str:
+    is_one, level = len(ready.criteria) == 1, outlook.level
+    if ready.holds_now:
+        text = "The criterion is met today" if is_one else "Every criterion is met today"
+        return f"{text}{'' if ready.probability >= level else ', but new bugs may undo that'}."
+    day = "day" if outlook.clock.start else "time"
+    subject = f"The first {day} on which {'it holds' if is_one else 'all criteria hold'}"
+    low, high = sorted([0.5, level])
+    early, late = ready.time(low), ready.time(high)
+    if not outlook.is_in_sight(early):
+        when = outlook.out_of_sight(early)
+        return f"{subject} is not in sight: it is under {level_text(low)} likely to come {when}."
+    text = f"{subject} is {level_text(low)} likely to come {outlook.by(early, brief=True)}"
+    if low == high:
+        return f"{text}."
+    if outlook.is_in_sight(late):
+        return f"{text}, and {level_text(high)} likely {outlook.by(late, brief=True)}."
+    return f"{text}, but not {level_text(high)} likely {outlook.out_of_sight(late)}."
+
+
+def _what_if(outlook: Outlook, ready: Readiness) -> list[str]:
+    needed, level, parts = outlook.speed_needed, outlook.level, []
+    if needed is None or not _counts_open_bugs(ready):
+        return []
+    if outlook.what_if or ready.probability < level:
+        usual = _USUAL_WHAT_IF, None
+        factor, chance = outlook.what_if or usual
+        chance = ready.what_if(factor).probability if chance is None else chance
+        parts.append(
+            f"with bugs closed {_speed(factor)}, the chance is {chance_text(chance, level)}"
+        )
+    goal = f"{level_text(level)} likely"
+    if math.isinf(needed):
+        parts.append(f"no speed of closing makes it {goal}{_why_not(ready, level)}")
+    elif needed > 1:
+        parts.append(f"to be {goal}, they must be closed {_speed(_rounded_up(needed))}")
+    elif needed > 0.1:
+        parts.append(f"it is still {goal} with bugs closed {_speed(_rounded_up(needed))}")
+    else:
+        parts.append(f"it is still {goal} if hardly a bug is closed")
+    return [f"{_ASSUMPTION}: {'; '.join(parts)}."]
+
+
+def _why_not(ready: Readiness, level: float) -> str:
+    new = [one.probability for one in ready.criteria if one.requirement.kind == "new"]
+    return ", since too many new bugs are likely" if min(new, default=1) < level else ""
+
+
+def _speed(factor: float) -> str:
+    return {2: "twice", 0.5: "half", 1: "just"}.get(
+        factor, f"{figure(factor, 3)} times"
+    ) + " as fast"
+
+
+def _rounded_up(factor: float) -> float:
+    """To two digits, so that the factor shown is enough."""
+    scale = 10.0 ** (1 - math.floor(math.log10(factor)))
+    return math.ceil(factor * scale - 1e-9) / scale
