@@ -119,7 +119,7 @@ def _backlog(
     if not options.complete:
         doubt_only_open(table, columns, reading)
     bugs = whole.once(f"bugs {plan}", all_bugs) if table.is_filtered else table.bugs
-    return report_backlog(table, columns, plan, raw, options, reading, bugs)
+    return report_backlog(table, plan, raw, options, reading, bugs)
 
 
 def _keep_bugs(table: Table, columns: Columns, plan: Plan, options: Options) -> None:

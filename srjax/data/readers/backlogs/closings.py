@@ -70,7 +70,7 @@ def read_moments(
 
 def has_date(table: Table, column: int) -> Bools:
     """The rows in which a column holds more than a blank or a placeholder, such as "n/a"."""
-    return table.rows_where([column], lambda text: not _NO_DATE.match(text))
+    return np.array([not _NO_DATE.match(as_text(cell)) for cell in table.cells(column)], bool)
 
 
 def closing_columns(table: Table, columns: Columns) -> list[int]:
@@ -88,7 +88,7 @@ def _could_hold_dates(table: Table, column: int) -> bool:
     cells = table.sample(column)
     if any(map(date_text.is_date, cells)) or holds_serial_dates(table, column):
         return True
-    texts = set(map(as_text, table.columns[column]))
+    texts = set(map(as_text, set(table.columns[column])))
     dated = [text for text in texts if not _NO_DATE.match(text)]
     return any(map(date_text.is_date, dated)) or not any(
         terms.is_set(text) or terms.flag(text) is not None for text in texts
@@ -141,7 +141,7 @@ def _is_set_on_closing(table: Table, column: int) -> bool:
     """So is Jira's and Bugzilla's resolution, but not a column that only marks duplicates."""
     if headers.says(table.header[column], "reason") or holds_dates(table, column):
         return False
-    texts = set(map(as_text, table.columns[column]))
+    texts = set(map(as_text, set(table.columns[column])))
     return "---" in texts or any(terms.mentions_state(t, "fixed", "closed", "open") for t in texts)
 
 

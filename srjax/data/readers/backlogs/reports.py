@@ -51,6 +51,7 @@ class Reading(NamedTuple):
     """Each report's row in the table."""
     columns: list[int]
     """Where the closings were read from. None, if the file does not tell."""
+    state_columns: list[int]
     undated: Bools
     too_early: Bools
     future: Bools
@@ -109,11 +110,13 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
     # The cells are kept for `select`, without a way to name rows, which may not pickle.
     cells = Table(whole.header, whole.columns, range(len(whole)), has_header=whole.has_header)
     dismissed = whole.rows_where(columns.find("status", "resolution"), terms.is_dismissal)
+    told = closings.state_columns(whole, columns)
     ranked = tuple(priorities.by_urgency(set(priority) - {""}))
     return Reading(
         Export(reports.take(rows), _Filter(cells, rows), ranked, bool(has_dates)),
         rows,
-        dated or (closings.state_columns(whole, columns)[:1] if is_told else []),
+        dated or (told[:1] if is_told else []),
+        told,
         undated=(is_closed & np.isnan(closed) & ~dismissed & bool(dated))[rows],
         too_early=too_early[rows],
         future=is_future[rows],
@@ -125,7 +128,6 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
 
 def report_backlog(
     table: Table,
-    columns: Columns,
     plan: Plan,
     raw: RawHistory,
     options: Options,
@@ -154,7 +156,7 @@ def report_backlog(
         note = "The file has no closing dates, so it does not tell what was open at `end=`."
         table.notes.append(Message("", note))
         return replace(backlog, is_known=False)
-    if _is_chosen_by_state(table, columns, options, reading):
+    if _is_chosen_by_state(table, options, reading):
         backlog = replace(backlog, no_forecast=_BY_STATE)
     table.notes.append(_note(table, reading, backlog))
     return backlog
@@ -207,11 +209,8 @@ def _priorities(table: Table, columns: Columns) -> tuple[Texts, Ints]:
     return priority, rank
 
 
-def _is_chosen_by_state(table: Table, columns: Columns, options: Options, reading: Reading) -> bool:
-    if not options.conditions:
-        return False
-    whole = table.with_all_rows()
-    told = set(closings.state_columns(whole, columns))
+def _is_chosen_by_state(table: Table, options: Options, reading: Reading) -> bool:
+    whole, told = table.with_all_rows(), set(reading.state_columns)
     conditions = [one for one in options.conditions if told & set(table.find(one.column))]
     if not conditions:
         return False

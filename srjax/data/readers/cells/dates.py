@@ -23,6 +23,7 @@ DAY = 86_400.0
 EPOCH = dt.datetime(1970, 1, 1)
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SPREADSHEET_EPOCH = 25_569
+_ISO_TIME = r"(?a)(?:19|20)\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?"
 _NOT_A_DATE = "is not a date such as 2025-03-31 or 31 Mar 2025 14:30."
 
 
@@ -66,6 +67,8 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
     if time_column is not None:
         pairs = zip(cells, table.cells(time_column), strict=True)
         cells = [f"{as_text(a).removesuffix(' 00:00:00')} {as_text(b)}" for a, b in pairs]
+    elif (plain := _plain_iso(table, cells)) is not None:
+        return plain
 
     # Days and times of day repeat, so each distinct one is parsed once.
     day_codes: dict[str, int] = {}
@@ -104,6 +107,22 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
         table.remarks.append("in UTC")
     since_midnight = np.array([time.seconds - (time.offset or 0) for time in times])
     return Dates(midnights + since_midnight[time_of], True, order=found)
+
+
+def _plain_iso(table: Table, cells: list[Cell]) -> Dates | None:
+    """Most trackers write ISO times, all in UTC or all with no zone, which NumPy reads at once."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    zone = "Z" if texts and texts[0].endswith("Z") else ""
+    if len(texts) < len(cells) or not all(map(re.compile(_ISO_TIME + zone).fullmatch, texts)):
+        return None
+    try:
+        moments = np.array([text.removesuffix("Z") for text in texts], dtype="datetime64[s]")
+    except ValueError:
+        return None
+    seconds = moments.astype(np.int64).astype(float)
+    has_times = bool((seconds % DAY).any())
+    table.remarks += ["in UTC"] if zone and has_times else []
+    return Dates(seconds, has_times)
 
 
 def given_moment(options: Options, name: str) -> float | dt.date | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.base.messages import Message
+from srjax.data.clock import is_today
 from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
 from srjax.data.readers.rows.histories import RawHistory
@@ -29,7 +30,9 @@ def settle(
         is_daily = raw.last - np.append(0, raw.times)[-2] <= 1 and not clock.is_future(raw.last - 1)
         if min(raw.last, last_row) > today > 0 and not is_daily:
             return _end_today(raw, table, today, options)
-        if raw.last > last_row + 1 and not options.complete:
+        # Numbered rows with a date for their end were put on the calendar by one who knows.
+        may_be_stale = "date" in plan.columns or is_today(options.end)
+        if may_be_stale and raw.last > last_row + 1 and not options.complete:
             table.doubt(
                 "after-last-row",
                 "The rows end on {last}, and the {days:,.0f} days from then to `end=` are taken to "
