@@ -108,11 +108,11 @@ class ReadinessRecord(Result):
 
 
 def score_backlog(
-    basis: Basis, requirements: Sequence[Requirement], origins: int, level: float
+    basis: Basis, requirements: Sequence[Requirement], of_open: bool, origins: int, level: float
 ) -> tuple[OpenBugsRecord | None, ReadinessRecord | None]:
     """Each forecast looks to where the next begins. There is no record of what cannot be asked."""
     backlog, counts, chances = basis.data.backlog, [], []
-    has_closings = backlog is not None and backlog.no_forecast is None
+    has_closings = of_open and backlog is not None and backlog.no_forecast is None
     if not has_closings and not requirements:
         return None, None
     if requirements:

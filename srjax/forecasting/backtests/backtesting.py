@@ -178,6 +178,7 @@ def backtest(
     level: float = 0.9,
     criterion: tuple[int, float] | None = None,
     require: Criteria = (),
+    open_bugs: bool = True,
     seed: int = 0,
 ) -> Backtest:
     """Score the default forecaster, any others, and some models' fits on a history's own past.
@@ -197,6 +198,7 @@ def backtest(
         criterion: A pair (at_most, window). Each forecaster then also says how likely that exit
             criterion is to be met within each reach.
         require: Criteria as for `Forecast.readiness`, to check the chances that they are given.
+        open_bugs: Whether to check the forecast of open bugs, where the data allow one.
         seed: The seed of all randomness.
 
     Returns:
@@ -247,7 +249,8 @@ def backtest(
         met = checked and score_criterion(history, checked, forecasts, edges[1:])
         records.append(score(name, mixtures, met))
     records += in_threads(lambda m: score(m.name, plug_in(m, history, edges, seed), None), chosen)
-    of_backlog = score_backlog(Basis(history, named["default"], seed), requirements, origins, level)
+    basis = Basis(history, named["default"], seed)
+    of_backlog = score_backlog(basis, requirements, open_bugs, origins, level)
     return Backtest(history, level, reach, Named((one.model, one) for one in records), *of_backlog)
 
 
