@@ -16,8 +16,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from srjax.base.errors import DataError, SrjaxWarning
-from srjax.data.observations import Observations
+from srjax.data.observations import History, Observations, arrivals
 from srjax.data.options import LAYOUTS
 from srjax.data.reading import read
 
@@ -34,6 +36,14 @@ _TEXTS: list[tuple[str, dict[str, Any]]] = [
     (
         "ID,Title,Type,Status,Created\nLogin,,,,\nA-1,a,Bug,Open,13/gru/25 10:11 AM\n"
         'A-2,"b\nc",Task,Done,14/gru/25 1:00 PM\nA-3,d,Bug,Duplicate,15/gru/25 9:00 AM\nA-4,,,,\n',
+        {},
+    ),
+    ("Week,Bugs,Fixed,Open\n1,9,2,7\n2,7,8,6\n3,4,5,5\n", {}),
+    ("Week ending,Bugs,Total closed\n2025-03-09,4,1\n2025-03-16,2,5\n2025-03-23,1,5\n", {}),
+    (
+        "Key,Created,Resolved,Status,Priority,Labels\n"
+        "A-1,2025-03-20 12:00,2025-03-23 09:00,Done,P1,\nA-2,2025-03-21 12:00,,Open,,blocker\n"
+        "A-3,2025-03-24 12:00,2025-03-25 12:00,Duplicate,,\n",
         {},
     ),
     ("Created,Part\nWed Mar 12 2025 12:00:00 GMT+0100 (CET),a\n2025-03-20T10:00Z,b\n", {}),
@@ -77,7 +87,18 @@ _OPTIONS: dict[str, list[Any]] = {
     "start": _WHEN,
     "end": _WHEN,
     "clock": ["1", "2", "3"],
-    "column": ["1", "2", "count=2", "date=1", "end=1", "quantity=2", "ignore=1", "event=2"],
+    "column": [
+        "1",
+        "2",
+        "count=2",
+        "date=1",
+        "end=1",
+        "quantity=2",
+        "ignore=1",
+        "event=2",
+        "closed=3",
+        "open=2",
+    ],
     "where": ["1=1", "2!=0", "2=a", "1!=x"],
     "decimal": [".", ","],
     "date_order": ["dmy", "mdy", "ymd"],
@@ -109,12 +130,16 @@ def attempt(source: Any, **options: Any) -> Observations | DataError:
 
 
 def assert_sound(outcome: Observations | DataError) -> None:
-    """A result is plain JSON, and no message carries a file's control characters."""
+    """A result is plain JSON, its backlog is possible, and messages have no control characters."""
     if isinstance(outcome, DataError):
         assert str(outcome).isprintable()
     else:
         assert json.dumps(outcome.to_dict(), allow_nan=False)
         assert all(text.isprintable() for text in outcome.source.notes + outcome.source.doubts)
+    if isinstance(outcome, History) and outcome.backlog:
+        assert outcome.backlog.end == outcome.end
+        assert (outcome.backlog.open_at(np.linspace(0, outcome.end, 9)) >= 0).all()
+        assert arrivals(outcome).end > 0
 
 
 def damaged(content: bytes, rng: random.Random) -> bytes:

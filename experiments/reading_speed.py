@@ -29,13 +29,14 @@ def _moment(row: int) -> dt.datetime:
 
 def _jira(row: int) -> str:
     kind, verdict = random.Random(row).choice([("Bug", "Done"), ("Task", ""), ("Bug", "Duplicate")])
-    return f"A-{row},{kind},{verdict},{_moment(row):%d/%b/%y %I:%M %p}"
+    created, resolved = (f"{_moment(row + later):%d/%b/%y %I:%M %p}" for later in (0, 999))
+    return f"A-{row},{kind},{verdict},{created},{resolved if verdict else ''}"
 
 
 FILES: dict[str, tuple[str, Callable[[int], str]]] = {
     "Failure times": ("time", lambda row: f"{1.37 * row:.2f}"),
     "ISO dates with times": ("Created", lambda row: f"{_moment(row).isoformat()}Z"),
-    "Four columns of a Jira export": ("Issue key,Issue Type,Resolution,Created", _jira),
+    "Five columns of a Jira export": ("Issue key,Issue Type,Resolution,Created,Resolved", _jira),
 }
 
 

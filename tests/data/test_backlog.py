@@ -340,6 +340,8 @@ EXPORTS = {
             ],
         }
     ),
+    "A spreadsheet's serial numbers": "Bug ID,Severity,Date found,Date fixed\n"
+    "1,Low,45736.5,45739.5\n2,Critical,45737.5,\n3,Low,45740.5,45741.5",
     "A tester's log": as_text(
         "Bug ID,Severity,Date found,Target fix date,Date fixed",
         "{0},S3,{1},{3},{2}",
@@ -480,3 +482,6 @@ def test_real_trackers_agree_with_pandas(shared):
         with warnings.catch_warnings(action="ignore"):  # Some begin with a stray report.
             data = srjax.read(shared / "reports" / name, end=day)
         assert data.backlog.open == len(open_on(frame, day)), name
+        with warnings.catch_warnings(action="ignore"):
+            then = srjax.read(exported_on(frame, day), end=day)
+        assert_same_knowledge(data, then)

@@ -61,6 +61,8 @@ class Table:
     """What the format says that some names mean."""
     chosen_by: frozenset[int] = frozenset()
     """The columns of which `where` asked for certain values."""
+    split_dates: dict[object, list[tuple[list[str], Ints]]] = field(default_factory=dict)
+    """The parts of the columns that were read as dates. Copies share it."""
     kept: Ints = field(init=False)
     bugs: Ints = field(init=False)
     """The rows that are bugs, with those that the history leaves out, such as duplicates."""

@@ -3,12 +3,12 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from srjax.base.arrays import Floats
+from srjax.base.arrays import Floats, Ints
 from srjax.base.errors import DataError
 from srjax.base.messages import Message
 from srjax.data.clock import number_or_date
@@ -64,23 +64,12 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
         table.require(np.isfinite(seconds), column, _NOT_A_DATE)
         table.remarks.append("dates written as serial numbers")
         return Dates(seconds, bool((seconds % DAY).any()))
-    if time_column is not None:
-        pairs = zip(cells, table.cells(time_column), strict=True)
-        cells = [f"{as_text(a).removesuffix(' 00:00:00')} {as_text(b)}" for a, b in pairs]
-    elif (plain := _plain_iso(table, cells)) is not None:
+    if time_column is None and (plain := _plain_iso(table, cells)) is not None:
         return plain
-
-    # Days and times of day repeat, so each distinct one is parsed once.
-    day_codes: dict[str, int] = {}
-    time_codes: dict[str, int] = {}
-    day_of, time_of = np.empty((2, len(cells)), dtype=np.int64)
-    for row, cell in enumerate(cells):
-        day_text, time_text = split(as_text(cell))
-        day_of[row] = day_codes.setdefault(day_text, len(day_codes))
-        time_of[row] = time_codes.setdefault(time_text, len(time_codes))
-    language = _language(table, column, day_codes)
-    days = [parse_day(text, language) for text in day_codes]
-    parsed = [parse_time(text) if text else TimeOfDay(0, None) for text in time_codes]
+    (day_texts, day_of), (time_texts, time_of) = _days_and_times(table, column, time_column)
+    language = _language(table, column, day_texts)
+    days = [parse_day(text, language) for text in day_texts]
+    parsed = [parse_time(text) if text else TimeOfDay(0, None) for text in time_texts]
     table.require(np.array([bool(day.readings) for day in days])[day_of], column, _NOT_A_DATE)
     table.require(np.array([time is not None for time in parsed])[time_of], column, _NOT_A_DATE)
     times = [time for time in parsed if time is not None]
@@ -97,7 +86,7 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
         return Dates(midnights, False, midnights + lengths[day_of])
     if not any(time.seconds for time in times):
         return Dates(midnights, False, order=found)
-    if "" in time_codes:
+    if "" in time_texts:
         table.remarks.append("some dates have no time of day, so none is used")
         return Dates(midnights, False, order=found)
     zoned = np.array([time.offset is not None for time in times])[time_of]
@@ -107,6 +96,30 @@ def read_dates(table: Table, column: int, order: str | None, time_column: int | 
         table.remarks.append("in UTC")
     since_midnight = np.array([time.seconds - (time.offset or 0) for time in times])
     return Dates(midnights + since_midnight[time_of], True, order=found)
+
+
+def _days_and_times(
+    table: Table, column: int, time_column: int | None
+) -> Iterator[tuple[list[str], Ints]]:
+    """The distinct days and each row's among them, then the same for the times of day.
+
+    Both repeat, so each distinct one is parsed once. A column is split once for all its readings.
+    """
+    if (column, time_column) not in table.split_dates:
+        texts: Iterable[str] = map(as_text, table.columns[column])
+        if time_column is not None:
+            pairs = zip(texts, table.columns[time_column], strict=True)
+            texts = (f"{a.removesuffix(' 00:00:00')} {as_text(b)}" for a, b in pairs)
+        days: dict[str, int] = {}
+        times: dict[str, int] = {}
+        day_of, time_of = np.empty((2, len(table.row_numbers)), dtype=np.int64)
+        for row, (day, time) in enumerate(map(split, texts)):
+            day_of[row] = days.setdefault(day, len(days))
+            time_of[row] = times.setdefault(time, len(times))
+        table.split_dates[column, time_column] = [(list(days), day_of), (list(times), time_of)]
+    for distinct, codes in table.split_dates[column, time_column]:
+        used, own = np.unique(codes[table.kept], return_inverse=True)
+        yield [distinct[code] for code in used.tolist()], own
 
 
 def _plain_iso(table: Table, cells: list[Cell]) -> Dates | None:

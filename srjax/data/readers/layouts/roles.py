@@ -40,6 +40,8 @@ def _guess(table: Table, column: int) -> str:
     if holds_dates(table, column):
         edges = {"end": "end date", "start": "start date"}
         return edges.get(role or "") or headers.date_role(name)
+    if headers.names_closing_date(name) and holds_serial_dates(table, column):
+        return "later date"
     if role in ("time", "elapsed") and holds_times_of_day(table, column):
         return "time of day"
     if headers.names_date(name) and (
