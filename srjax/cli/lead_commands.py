@@ -17,6 +17,7 @@ from srjax.cli.flags import asks_questions, reads_data
 from srjax.cli.terminal import show, show_json, show_reading
 from srjax.forecasting.questions.catalogue import Questions
 from srjax.forecasting.questions.exit_criterion import ExitCriterion
+from srjax.forecasting.questions.require import Require
 
 _FORECASTER = "A forecaster: default, or your own as file.py:name."
 
@@ -237,6 +238,14 @@ def backtest(
         tuple[int, float] | None,
         typer.Option(metavar=ExitCriterion.metavar, help=ExitCriterion.help),
     ] = None,
+    require: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar=Require.metavar,
+            help='Also score the chance of being ready, by a criterion such as "open <= 0 where '
+            'Priority=Blocker". Repeat it for several.',
+        ),
+    ] = None,
     level: options.Level = 0.9,
     model: options.Models = None,
     posterior: Annotated[
@@ -258,6 +267,7 @@ def backtest(
     if (prior or fix) and not posterior:
         raise DataError("--prior and --fix are for a posterior. Name its model with --posterior.")
     priors, fixed = options.pairs("--prior", prior), options.pairs("--fix", fix)
+    required = Require.of(require).mappings if require else []
     check_output(output, source)
     with progress("Backtesting"):
         data, models = load(source, reading, as_json, model)
@@ -274,6 +284,7 @@ def backtest(
             origins=origins,
             level=level,
             criterion=criterion,
+            require=required,
             seed=seed,
         )
         if output:

@@ -117,6 +117,7 @@ def test_every_caller_gets_the_librarys_answer(run):
     analyzed = json.loads(out)
     assert (status, analyzed["gate"]) == (1, found["gate"])
     assert analyzed["forecast"]["readiness"] == found["readiness"]
+    assert analyzed["backtest"]["readiness"] is not None
     mixed = [MAPPINGS[0], FEW_NEW]
     result = library.analyze(data, ["constant-rate"], require=mixed, until=dt.date(2025, 12, 1))
     assert list(result.gate().probabilities.values()) == [right]
@@ -185,9 +186,9 @@ def test_a_speed_of_closing_is_an_assumption_that_no_gate_goes_by(run):
 def test_open_bugs_are_told_though_nobody_asked(run, bugs):
     line = f"forecast {READ} --criterion 2 14 --gate"
     status, out, _ = run(line)
-    assert (status, out.splitlines()[-1]) == (0, "4 bugs are open now: 3 Blocker, 1 Major.")
+    assert (status, out.splitlines()[-1]) == (0, "4 bugs open on 2025-07-01, 3 of them urgent.")
     status, out, _ = run(f"{line} --by Version")
-    assert (status, "\n  1.0: 3 bugs are open now: 3 Blocker." in out) == (0, True)
+    assert (status, "\n  1.0: 3 bugs open on 2025-07-01, 3 of them urgent." in out) == (0, True)
     groups = library.read_groups("bugs.csv", "Version", end="2025-07-01")
     for asked in ({}, {"criterion": (2, 14)}):
         assert dict(library.analyze(groups, **asked).statuses) == {
@@ -211,3 +212,11 @@ def test_criteria_that_the_file_cannot_answer_pass_no_gate(run):
     assert run(f'forecast {READ} --require "open <= 0" --where Status=Closed --gate')[0] == 2
     _, out, _ = run(f'forecast {READ} --require "open <= 0 where Priority=Blokcer" --gate --json')
     assert "no-such-value" in [note["code"] for note in json.loads(out)["gate"]["note_details"]]
+
+
+@pytest.mark.slow
+def test_the_backtest_takes_the_same_criteria(run):
+    _, out, _ = run(f"backtest {READ} {BOTH} -m constant-rate --origins 4 --json")
+    data = library.read("bugs.csv", end="2025-07-01")
+    right = library.backtest(data, [], require=MAPPINGS, origins=4).readiness
+    assert json.loads(out)["readiness"] == right.to_dict()

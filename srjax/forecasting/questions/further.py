@@ -124,10 +124,11 @@ class IntensityLimit(Question):
         return {"intensity_limit": context.forecast.intensity_limit(context.until, context.level)}
 
     def sentence(self, context: Context) -> str:
-        clock, limit = context.clock, figure(context.answers["intensity_limit"], 3)
+        length, unit = context.per
+        limit = figure(length * context.answers["intensity_limit"], 3)
         return (
             f"With {level_text(context.level)} confidence, the intensity "
-            f"{context.until_text()} is at most {limit} {context.noun}s per {clock.one_unit}."
+            f"{context.until_text()} is at most {limit} {context.noun}s per {unit}."
         )
 
 

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from scipy.special import bdtr
-
 from srjax.base.errors import DataError
 from srjax.base.messages import Message, as_message, details, join
 from srjax.base.results import Result, counted, level_text, one_line, record
@@ -102,17 +100,21 @@ class GroupGate(Result):
             lines = [f"Gate passed for {'all ' if len(self.gates) > 1 else ''}{groups}."]
         else:
             lines = [f"Gate FAILED for {len(failed)} of {groups}:"]
-        lines += [_line(name, self.gates[name].reason, *self.gates[name].notes) for name in failed]
+        for name in failed:
+            lines.append(f"  {one_line(name)}: " + self.gates[name].reason)
+            lines += ["    " + note for note in self.gates[name].notes]
         noted = [
-            _line(name, *gate.notes)
+            f"  {one_line(name)}: " + join(" ", notes)
             for name, gate in self.gates.items()
-            if gate.passed and gate.notes
+            if gate.passed and (notes := list(filter(_qualifies_a_yes, gate.notes)))
         ]
         return join("\n", [*(["Notes on the groups that pass:", *noted] if noted else []), *lines])
 
 
-def _line(name: str, *texts: str) -> str:
-    return f"  {one_line(name)}: " + join(" ", texts)
+def _qualifies_a_yes(note: str) -> bool:
+    """Among many groups, the notes that only confirm a pass would hide the others."""
+    message = as_message(note)
+    return message.code != "requirement" and message.facts.get("open") != 0
 
 
 def group_gate(outlooks: Mapping[str, Outlook]) -> GroupGate:
@@ -159,24 +161,15 @@ def _about_open_bugs(history: History) -> Iterator[Message]:
     backlog = history.backlog
     if backlog is None or (backlog.no_forecast and backlog.no_forecast.code == "chosen-by-state"):
         return
-    by_priority = backlog.open_by_priority()
-    parts = [f"{count:,} {one_line(name)}" for name, count in by_priority.items() if name and count]
-    if parts and (unranked := by_priority.get("")):
-        parts.append(f"{unranked:,} with no priority")
-    count = counted(backlog.open, "bug") if backlog.open else "No bug"
-    listed = f": {', '.join(parts)}" if parts else ""
-    verb = "are" if backlog.open > 1 else "is"
-    facts: dict[str, Any] = {"open": backlog.open, "by_priority": by_priority}
-    yield Message("open-bugs", "{} {} open now{}.", count, verb, listed, **facts)
+    yield Message("open-bugs", "{}.", backlog, open=backlog.open, urgent=backlog.urgent)
 
 
 def _about_the_past(outlook: Outlook, past: Backtest | None) -> Iterator[Message]:
     if outlook.forecast.forecaster is not FORECASTERS["default"]:
         yield _NOT_BACKTESTED
         return
-    past = past or outlook.look_back([])
-    made = past and past["default"]
-    if made and bdtr(made.held, made.actual.size, made.level) < 0.05:
+    past = past or outlook.look_back([], open_bugs=outlook.readiness is not None)
+    if past and (made := past["default"]).failed:
         yield Message(
             "backtest-failed",
             "The backtest failed: on this history's own past, the {} range of new {}s held in only "
@@ -185,3 +178,7 @@ def _about_the_past(outlook: Outlook, past: Backtest | None) -> Iterator[Message
             held=made.held,
             forecasts=made.actual.size,
         )
+    if past and outlook.readiness:
+        for one in (past.open_bugs, past.readiness):
+            if one and one.failed:
+                yield Message("backtest-failed", "The backtest failed. {}", str(one))

@@ -103,6 +103,8 @@ class Outlook(Context):
         about = [(f"forecast for the next {n}", c.quantile(0.5)) for n, c in self.periods.items()]
         for question in (*self.goals, *self.others):
             about += [(text, self.answers[key]) for key, text in question.subjects.items()]
+        if self.open_bugs:
+            about.append(("forecast of open bugs", self.open_bugs.quantile(0.5)))
         found = dict.fromkeys(self._counts["failures"]["caveats"], "forecast")
         for subject, answer in about:
             is_unsaid = answer.date is not None and not self.is_in_sight(answer)
@@ -116,7 +118,9 @@ class Outlook(Context):
         """The count of failures that looks furthest ahead."""
         return max([self.failures, *self.periods.values()], key=lambda count: count.until)
 
-    def look_back(self, models: Sequence[str | Model] | None) -> Backtest | None:
+    def look_back(
+        self, models: Sequence[str | Model] | None, open_bugs: bool = True
+    ) -> Backtest | None:
         """The history's own backtest, of the default forecaster and some models, if it has one."""
         history = self.forecast.data
         # Past forecasts look as far ahead as this one does, within what the history can show.
@@ -126,7 +130,7 @@ class Outlook(Context):
             return None
         asked = {k: v for one in self.questions.asked for k, v in one.to_backtest(self).items()}
         how: dict[str, Any] = {"reach": reach, "origins": _ORIGINS, "level": self.level, **asked}
-        return backtest(history, models, seed=self.forecast.seed, **how)
+        return backtest(history, models, open_bugs=open_bugs, seed=self.forecast.seed, **how)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain Python values, ready for JSON. An answer takes the place of arguments so named."""

@@ -60,6 +60,9 @@ class Require(Goal):
         }
         return {"readiness": ready.to_dict(context.level), **waits}
 
+    def to_backtest(self, context: Context) -> dict[str, Any]:
+        return {} if self._no_forecast(context) else {"require": self.mappings}
+
     def sentence(self, context: Context) -> str:
         ready, goal = readiness(context), f"The goal, {self._criteria(context)},"
         if context.unsupported and ready.holds_now:
@@ -73,7 +76,7 @@ class Require(Goal):
         if context.has_until and (reason := self._no_forecast(context)):
             text = "No gate can judge open bugs on a later day. {} Without `until=`, it judges now."
             raise DataError.of("", text, reason)
-        text = self.describe(context)
+        text = f"the goal of {self.describe(context)}"
         return text if _looks_ahead(context) else observed(text), readiness(context).probability
 
     def notes(self, context: Context) -> list[str]:
