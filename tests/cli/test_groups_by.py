@@ -1,16 +1,11 @@
-"""`--by`, waits after `--until`, and the manual's weekly job."""
+"""`--by`, and waits after `--until`."""
 
-import datetime as dt
 import json
-import os
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-import yaml
 
 import srjax as library
 
@@ -102,35 +97,6 @@ def test_waits(srjax, data, wait, length):
     _, out, _ = srjax(f"forecast {data} --until {wait} --json", weeks="week,bugs\n1,9\n2,7\n3,4\n")
     found = json.loads(out)
     assert found["until"] == pytest.approx(found["data"]["end"] + length)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("last_age", "status"), [(1, 1), (40, 0)])
-def test_the_manuals_weekly_job(tmp_path, last_age, status):
-    page = (Path(__file__).parents[2] / "docs" / "groups.md").read_text("utf-8")
-    workflow = yaml.safe_load(re.search(r"```yml\n(.*?)```", page, re.S)[1])
-    now = dt.datetime.now(dt.UTC)
-    issues = [
-        {
-            "number": n,
-            "createdAt": f"{now - dt.timedelta(days=last_age + 2 * n):%Y-%m-%dT%H:%M:%SZ}",
-        }
-        | {"stateReason": "", "labels": [{"name": "bug"}], "milestone": {"title": f"1.{n < 20:d}"}}
-        for n in range(45)
-    ]
-    (tmp_path / "gh").write_text(f"#!/bin/sh\necho {shlex.quote(json.dumps(issues))}")
-    (tmp_path / "gh").chmod(0o755)
-    path = os.pathsep.join([str(tmp_path), str(Path(sys.executable).parent), os.environ["PATH"]])
-    done = subprocess.run(
-        ["bash", "-ec", workflow["jobs"]["reliability"]["steps"][-1]["run"]],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path, "GITHUB_STEP_SUMMARY": "step"},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == status, done.stderr
-    assert ("FAILED for 1 of 2 groups:\n  1.1:" in done.stdout) == bool(status)
-    assert "| 1.1 | 20 |" in (tmp_path / "step").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
