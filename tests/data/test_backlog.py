@@ -416,6 +416,12 @@ def test_an_odd_closing_is_doubted(doubted, closed, code, still_open):
     assert (data.backlog.open_at(np.linspace(-2, 5, 50)) >= 0).all()
 
 
+def test_unreadable_dates_in_other_rows_never_give_an_empty_backlog(doubted):
+    rows = "a,2025-03-20 12:00,\nb,2025-03-21 12:00 +0100,\nb,2025-03-22 12:00,2025-03-23 12:00"
+    data, doubt = doubted(f"Part,Created,Resolved\n{rows}", where="Part=a", end="2025-03-31")
+    assert (data.backlog, "not counted" in doubt) == (None, True)
+
+
 def test_a_closing_column_can_be_named_or_set_aside(read_text):
     log = LOG.replace("Status,Closed", "Status,Signed off")
     assert read_text(log).backlog.no_forecast

@@ -28,15 +28,21 @@ def sheet(counts, days_ago, step=7):
 
 
 @pytest.mark.parametrize("days_ago", [0, 2, 5])
-def test_a_week_that_has_only_begun_ends_today(days_ago):
+def test_a_week_that_has_only_begun_is_left_out(days_ago):
     table = sheet([21] * 11 + [1], days_ago) | {"Fixed": [20] * 11 + [3]}
     data, found = codes(table, complete=True)
     assert found == ["period-not-over"]
-    assert (data.clock.date(data.end), data.ends[-1] - data.ends[-2]) == (TODAY, days_ago + 1)
-    assert (data.failures, data.backlog.open) == (232, 9)
+    assert data.clock.date(data.end) == TODAY - dt.timedelta(days=days_ago + 1)
+    assert (data.failures, data.backlog.open) == (231, 11)
+    assert data.source.doubts[0].facts["failures"] == 1
     data, found = codes(table, end=data.source.doubts[0].facts["whole"])
     assert (data.failures, data.backlog.open, found) == (231, 11, [])
     assert codes(table, end="today")[1] == ["end-inside-period"]
+
+
+def test_a_begun_period_is_kept_if_there_is_no_other():
+    data, found = codes({"Week": [f"{TODAY}/{TODAY + dt.timedelta(days=6)}"], "Bugs": [4]})
+    assert (data.failures, found) == (4, ["period-not-over"])
 
 
 def test_a_period_that_ends_today_is_over():

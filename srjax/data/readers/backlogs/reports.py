@@ -133,9 +133,14 @@ def report_backlog(
     options: Options,
     reading: Reading,
     all_bugs: Ints,
-) -> ReportBacklog:
+) -> ReportBacklog | None:
     """The backlog of a table's bugs. `all_bugs` are the rows that are bugs, whatever `where` is."""
     export, rows = reading.export, reading.rows
+    if not np.isin(table.kept, rows).all():
+        if reading.columns:
+            doubt = "The open bugs are not counted, since {cause}."
+            table.doubt("unreadable-closings", doubt, cause="some creation dates cannot be read")
+        return None
     own = np.isin(rows, table.bugs)
     why = None if export.has_closing_dates else _NO_DATES if _is_on_calendar(plan) else _NO_CALENDAR
     backlog = ReportBacklog(

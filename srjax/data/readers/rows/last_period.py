@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from srjax.base.arrays import Floats
-from srjax.base.messages import Message
 from srjax.data.clock import is_today
 from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
@@ -21,7 +20,7 @@ _COMPARED = 8
 def settle(
     raw: RawHistory, table: Table, plan: Plan, options: Options, last_row: float
 ) -> RawHistory:
-    """Doubt a last period that is not over, and end it today. The file's rows end at `last_row`."""
+    """Doubt a last period that is not over, or has no row. The file's rows end at `last_row`."""
     assert raw.counts is not None
     clock = raw.clock
     if clock.start is not None:
@@ -29,7 +28,7 @@ def settle(
         # It is tomorrow already in a tracker further east.
         is_daily = raw.last - np.append(0, raw.times)[-2] <= 1 and not clock.is_future(raw.last - 1)
         if min(raw.last, last_row) > today > 0 and not is_daily:
-            return _end_today(raw, table, today, options)
+            return _whole_periods(raw, table, today, options)
         # Numbered rows with a date for their end were put on the calendar by one who knows.
         may_be_stale = "date" in plan.columns or is_today(options.end)
         if may_be_stale and raw.last > last_row + 1 and not options.complete:
@@ -47,29 +46,27 @@ def settle(
     return raw
 
 
-def _end_today(raw: RawHistory, table: Table, today: float, options: Options) -> RawHistory:
+def _whole_periods(raw: RawHistory, table: Table, today: float, options: Options) -> RawHistory:
+    """Leave out the periods that are not over, unless there are no others or `end` wants them."""
     assert raw.counts is not None
-    assert raw.row_ends is not None
     over = int(np.searchsorted(raw.times, today, "right"))
-    start = float(np.append(0, raw.times)[over])
-    size = over + (start < today)
-    is_blank_ahead = options.end is None and not raw.counts[size:].any()
-    if start < today or not is_blank_ahead:
+    start, failures = float(np.append(0, raw.times)[over]), int(raw.counts[over:].sum())
+    is_cut = over > 0 and options.end is None
+    if start < today or failures or not is_cut:
+        advice = "It is left out with its {failures:,} failure(s). For a gate, remove its row or "
         table.doubt(
             "period-not-over",
-            "The period that ends on {end} is not over, so its count is not final. To use only "
-            "whole periods, give `end={whole}`.",
+            "The period that ends on {end} is not over. "
+            + (advice + "give `end={whole}`." if is_cut else "Its count is not final."),
             end=raw.clock.label(float(raw.times[over])),
             whole=raw.clock.label(start),
+            failures=failures,
         )
-    if not is_blank_ahead:
+    if not is_cut:
         return raw
-    if size < raw.times.size:
-        table.left_out["periods that have not begun"] += raw.times.size - size
-    row_ends = np.where(raw.row_ends == raw.times[size - 1], today, raw.row_ends)
-    ends = np.minimum(raw.times[:size], today)
-    why = Message("", "today")
-    return replace(raw, times=ends, counts=raw.counts[:size], row_ends=row_ends, why=why)
+    table.left_out["not yet over"] += raw.times.size - over
+    why = "the last whole period"
+    return replace(raw, times=raw.times[:over], counts=raw.counts[:over], why=why)
 
 
 def _doubt_low_count(table: Table, ends: Floats, counts: Floats) -> None:
