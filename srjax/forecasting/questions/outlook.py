@@ -103,14 +103,14 @@ class Outlook(Context):
         about = [(f"forecast for the next {n}", c.quantile(0.5)) for n, c in self.periods.items()]
         for question in (*self.goals, *self.others):
             about += [(text, self.answers[key]) for key, text in question.subjects.items()]
-        if self.open_bugs:
-            about.append(("forecast of open bugs", self.open_bugs.quantile(0.5)))
         found = dict.fromkeys(self._counts["failures"]["caveats"], "forecast")
         for subject, answer in about:
             is_unsaid = answer.date is not None and not self.is_in_sight(answer)
             for caveat in answer.caveats:
                 if not (is_unsaid and as_message(caveat).code in _ABOUT_REACH):
                     found.setdefault(caveat, subject)
+        for caveat in self.open_bugs.warnings if self.open_bugs else ():
+            found.setdefault(caveat, "forecast of open bugs")
         return [_naming(subject, caveat) for caveat, subject in found.items()]
 
     @property

@@ -26,7 +26,7 @@ class Require(Goal):
 
     name, metavar, column = "require", "CRITERION", "Ready"
     help = (
-        'An exit criterion that must hold on the day of --until: "open <= 0 where '
+        'An exit criterion that must hold on the day forecast up to: "open <= 0 where '
         'Priority=Blocker", or "new <= 2 in 14d". Repeat it for several.'
     )
     subjects = Named(ready_probability="chance of being ready")
