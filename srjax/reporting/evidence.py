@@ -2,12 +2,11 @@
 
 import math
 
-from scipy.special import bdtr
-
 from srjax.base.results import counted, level_text
 from srjax.checks.comparison import Comparison
 from srjax.checks.trends import Trend
 from srjax.forecasting.backtests.backtesting import Backtest
+from srjax.forecasting.doubts import noun_for
 from srjax.forecasting.remaining import RemainingByModel
 from srjax.reporting.text import pvalue
 
@@ -29,19 +28,35 @@ def trust(backtest: Backtest | None) -> str:
         f"{made.held} of {counted(total, 'forecast')}"
     )
     text += f"; in {above}, more failures came than it allowed." if above else "."
-    if bdtr(made.held, total, made.level) < 0.05:
+    if made.failed:
         return f"{text} That is too few: take the range as too narrow."
     return f"{text} That is {'too few forecasts to judge by' if total < 5 else 'as expected'}."
 
 
 def failed_checks(backtest: Backtest | None) -> list[str]:
     """What the first screen must say of forecasts that did badly on the history's own past."""
-    return []
+    if backtest is None:
+        return []
+    new = f"new {noun_for(backtest.data)}s"
+    ranges = {new: backtest["default"], "open bugs": backtest.open_bugs}
+    lines = [
+        f"On this history's own past, the range of {name} held in only {made.held} of "
+        f"{counted(made.actual.size, 'forecast')}. Take it as too narrow."
+        for name, made in ranges.items()
+        if made and made.failed
+    ]
+    if backtest.readiness and backtest.readiness.failed:
+        lines.append(
+            "On this history's own past, the criteria held less often than was forecast. Take the "
+            "chance as too hopeful."
+        )
+    return lines
 
 
 def checks(backtest: Backtest | None, trend: Trend) -> list[str]:
-    """That record, then the statistics: on any exit criterion, and of the trend."""
-    return [trust(backtest), *(backtest.criterion_lines() if backtest else ()), _whole_trend(trend)]
+    """That record, then the statistics: on open bugs, on any exit criteria, and of the trend."""
+    records = [*backtest.backlog_lines(), *backtest.criterion_lines()] if backtest else []
+    return [trust(backtest), *records, _whole_trend(trend)]
 
 
 def _whole_trend(trend: Trend) -> str:

@@ -60,7 +60,7 @@ def backtest_page(backtest: Backtest, command: str) -> str:
     """The command's page on a backtest alone."""
     pictures = [sections.record_picture(backtest), *sections.calibration_pictures(backtest)]
     table = Table(*backtest.table(), sections.backtest_table(backtest).caption)
-    met = map(Text, backtest.criterion_lines())
+    met = map(Text, [*backtest.backlog_lines(), *backtest.criterion_lines()])
     blocks: list[Element] = [Text(evidence.trust(backtest), "lead"), *pictures, table, *met]
     source = backtest.data.source
     parts = [Section("How earlier forecasts did", blocks), sections.provenance(source, command)]

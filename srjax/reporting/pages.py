@@ -3,6 +3,7 @@
 import base64
 import functools
 import io
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,11 +15,15 @@ from srjax.reporting.plots import svg
 from srjax.reporting.text import printable
 
 _SIZE = (5.2, 3.4)
+_RUN_IN = re.compile(r"^([^.:]{1,60}[.:])(?= |$)")
 
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. Its `role` is text, lead, heading, warning, note, code, passed or failed."""
+    """A paragraph. Its `role` is text, lead, point, heading, warning, note, code, passed or failed.
+
+    On a page, a point's first words, up to a colon or a full stop, are bold.
+    """
 
     text: str
     role: str = "text"
@@ -98,7 +103,7 @@ def render_text(sections: Sequence[Section]) -> str:
         for block in section.blocks:
             if isinstance(block, Table):
                 rows = text_table(block.header, block.rows).split("\n")
-                lines += ["", *(f"  {row}" for row in rows), ""]
+                lines += ["", *(f"  {row}" for row in [*rows, block.caption] if row), ""]
             elif isinstance(block, Text):
                 lines.append("Caveat: " + block.text if block.role == "warning" else block.text)
         parts.append(join("\n", lines if lines[-1] else lines[:-1]))
@@ -128,6 +133,7 @@ def render_page(
         finalize=shown,
     )
     environment.filters["cell"] = lambda value: value if isinstance(value, str) else figure(value)
+    environment.filters["run_in"] = lambda text: _RUN_IN.split(shown(text))[1:] or ("", text)
     environment.filters["base64"] = lambda raw: base64.b64encode(raw).decode()
     environment.filters["kind"] = lambda block: type(block).__name__
     return environment.get_template(template).render(

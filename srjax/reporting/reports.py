@@ -6,8 +6,8 @@ from pathlib import Path
 
 from srjax.base.files import PathLike, write_text
 from srjax.base.messages import Caller, worded
-from srjax.base.results import Result
-from srjax.data.observations import Source
+from srjax.base.results import Result, counted
+from srjax.data.observations import FailureTimes, Observations, Source
 from srjax.forecasting.questions.gates import Gate, GroupGate
 from srjax.reporting.pages import Text
 
@@ -53,6 +53,13 @@ class Report(Result):
 def source_name(source: Source) -> str:
     """The release or other part that was read, and the file's name. Either may be missing."""
     return " in ".join(filter(None, [source.selection, source.name]))
+
+
+def subject(data: Observations) -> str:
+    """What was observed, and until when. A tracker's failures are bugs."""
+    if isinstance(data, FailureTimes) and data.clock.start:
+        return f"{counted(data.failures, 'bug')}, observed up to {data.clock.label(data.end)}"
+    return str(data)
 
 
 def report_title(source: Source) -> str:

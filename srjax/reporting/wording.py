@@ -54,18 +54,19 @@ def first_screen(
         doubts: Warnings besides the answers' own caveats.
         charts: The open bugs and the chance week by week, as the medium can show them.
     """
+    trend = trend and with_urgent_bugs(trend, outlook)
     ready, caveats = outlook.readiness, [c for c in outlook.caveats if c not in doubts]
-    named = [Text(line) for line in open_bugs.in_the_way(outlook)]
+    named = _points(open_bugs.in_the_way(outlook))
     state = [*open_bugs.open_sentences(outlook), *weeks.last_week(outlook)]
     if ready is None:
         answer = _leads([*_goals(outlook), *state, *_new_bugs(outlook)])
-        blocks = [*notices, *answer, *_warnings([*doubts, *caveats]), *charts, *named]
-        return [Section(trend and with_urgent_bugs(trend, outlook), blocks)]
+        blocks = [*notices, *answer, *named, *_warnings([*doubts, *caveats]), *charts]
+        return [Section(trend, blocks)]
     reason = [why] if (why := readiness.why_unjudged(outlook)) else []
     doubts, caveats = ([x for x in xs if x not in "".join(reason)] for xs in (doubts, caveats))
-    answer = _leads([*readiness.ready_sentences(outlook, ready), *state])
+    answer = _points([*readiness.ready_sentences(outlook, ready), *state])
     top = [*notices, *_warnings(reason), readiness.criteria_table(outlook, ready), *answer]
-    blocks = [*top, *_warnings(doubts), *charts, *named, *_warnings(caveats)]
+    blocks = [*top, *named, *_warnings(doubts), *charts, *_warnings(caveats)]
     others = [goal.sentence(outlook) for goal in outlook.goals if not isinstance(goal, Require)]
     heading = _of_release(outlook, readiness.ready_headline(outlook, ready))
     return [Section(heading, blocks), Section(trend, [*_leads([*others, *_new_bugs(outlook)])])]
@@ -126,6 +127,10 @@ def _leads(lines: Sequence[str]) -> list[Text]:
     return [Text(line, "lead") for line in lines]
 
 
+def _points(lines: Sequence[str]) -> list[Text]:
+    return [Text(line, "point") for line in lines]
+
+
 def _warnings(lines: Sequence[str]) -> list[Text]:
     return [Text(line, "warning") for line in lines]
 
@@ -159,10 +164,12 @@ def _rate(outlook: Outlook) -> str:
 
 def _failures(outlook: Outlook) -> list[str]:
     counts, noun, lines = dict(outlook.periods), outlook.noun, []
-    if outlook.has_until or not counts:
-        span = outlook.span(outlook.until - outlook.failures.start)
+    wait = outlook.until - outlook.failures.start
+    if (outlook.has_until and wait > 0) or not counts:
+        counts = {name: one for name, one in counts.items() if one.until != outlook.until}
+        span = outlook.span(wait)
         counts[f"{span}, up to {outlook.clock.moment(outlook.until)}"] = outlook.failures
-    for period, count in counts.items():
+    for period, count in sorted(counts.items(), key=lambda item: item[1].until):
         (low, high), median = count.interval(outlook.level), count.quantile(0.5)
         about = f"expect about {median:,.0f} more {noun}{'' if median == 1 else 's'}"
         spread = open_bugs.range_text(low, high)

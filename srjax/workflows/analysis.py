@@ -29,7 +29,7 @@ from srjax.reporting.backlog.weeks import weekly_table
 from srjax.reporting.life_table import LifeTable, life_table
 from srjax.reporting.markdown import render_markdown
 from srjax.reporting.pages import Element, Section, Text, render_page
-from srjax.reporting.reports import Report, report_title, verdict_blocks
+from srjax.reporting.reports import Report, report_title, subject, verdict_blocks
 from srjax.reporting.wording import first_screen, headline, screen_text
 from srjax.workflows.effort import EffortAnalysis, analyze_effort
 from srjax.workflows.group_analysis import GroupAnalysis, analyze_groups
@@ -51,12 +51,13 @@ class Analysis(Report):
         from srjax.reporting.sections import provenance
 
         sections = [*self._sections(), provenance(self.data.source, self.command)]
-        return render_page(report_title(self.data.source), f"{self.data}.", sections, self.caller)
+        title = report_title(self.data.source)
+        return render_page(title, f"{subject(self.data)}.", sections, self.caller)
 
     def to_markdown(self) -> str:
         (first, *rest), source = self._summary(), self.data.source
         blocks = [*first.blocks, *rest]
-        return render_markdown(first.heading, source, str(self.data), blocks, self.caller)
+        return render_markdown(first.heading, source, subject(self.data), blocks, self.caller)
 
     def _summary(self) -> list[Section]:
         return self._sections()[:1]

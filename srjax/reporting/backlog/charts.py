@@ -17,7 +17,7 @@ _LEAST_LOOK_BACK = 26 * weeks.WEEK
 _POINTS = 183
 _MOST_BARS = 40
 _LOWEST_TOP = 4
-_HEADROOM = 1.15
+_HEADROOM = 1.2
 
 
 def meeting_charts(outlook: Outlook) -> list[Chart]:
@@ -48,8 +48,7 @@ def open_chart(
         bands = ahead.bands(((1 - level) / 2, 0.5, (1 + level) / 2))
         lower, median, upper = bands.open
         chart.top = max(chart.top, _HEADROOM * upper.max())
-        chart.caption += ", and the forecast"
-        chart.legend["band"] = f"{level_text(level)} range"
+        chart.legend["band"] = f"Forecast, {level_text(level)} range"
         chart.band(bands.times, lower, upper)
         chart.line("median", bands.times, median)
     if limit is not None:
@@ -80,7 +79,7 @@ def _flow_chart(outlook: Outlook, backlog: Backlog, ahead: OpenBugs) -> Chart:
             mean = per * (totals[-1] - totals[0])
             chart.top = max(chart.top, _HEADROOM * mean)
             chart.line(f"{look}-ahead", bands.times[[0, -1]], np.full(2, mean))
-        chart.caption += ", and the average forecast"
+        chart.legend["ahead"] = "Forecast average"
     _mark_the_day(chart, outlook)
     return chart
 
@@ -88,7 +87,7 @@ def _flow_chart(outlook: Outlook, backlog: Backlog, ahead: OpenBugs) -> Chart:
 def _chance_chart(outlook: Outlook, chances: weeks.Chances) -> Chart:
     times, values = chances
     margin, level = (times[-1] - times[0]) / 16, outlook.level
-    caption = f"How the chance of being ready {outlook.clock.when(outlook.until)} has moved"
+    caption = f"The chance of being ready {outlook.clock.when(outlook.until)}, as it has moved"
     chart = Chart(caption, outlook.clock, times[0] - margin, times[-1] + margin, 1, is_share=True)
     chart.legend["target"] = f"{level_text(level)} required"
     chart.across("target", level)

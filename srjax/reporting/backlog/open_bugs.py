@@ -1,6 +1,6 @@
 """What is open, what will be, and which bugs stand in the way."""
 
-import numpy as np
+import math
 
 from srjax.base.results import counted, level_text
 from srjax.data.backlog import Backlog, Bugs
@@ -9,7 +9,7 @@ from srjax.reporting.pages import Section, Table
 from srjax.reporting.text import listed, shortened
 
 _MOST_PRIORITIES = 8
-MOST_NAMED = 20
+_MOST_NAMED = 20
 """How many ids the first screen has room for."""
 _MOST_LISTED = 1000
 
@@ -47,13 +47,13 @@ def range_text(low: float, high: float) -> str:
 def in_the_way(outlook: Outlook) -> list[str]:
     """The bugs that keep a criterion from being met, and any other urgent ones, by their ids."""
     blocking, urgent = _blocking_and_urgent(outlook)
-    end, lines = outlook.forecast.data.end, []
+    lines = []
     if blocking:
-        title = f"In the way ({counted(len(blocking), 'bug')})"
-        lines.append(f"{title}, oldest first: {_named(outlook, blocking, end)}.")
+        title = f"In the way ({counted(len(blocking), 'bug')}{_too_many(outlook)})"
+        lines.append(f"{title}, oldest first: {_named(outlook, blocking)}.")
     if urgent:
         title = "Also urgent and open" if blocking else "Urgent and open"
-        lines.append(f"{title}, oldest first: {_named(outlook, urgent, end)}.")
+        lines.append(f"{title}, oldest first: {_named(outlook, urgent)}.")
     return lines
 
 
@@ -62,7 +62,7 @@ def full_lists(outlook: Outlook) -> list[Section]:
     titles = "bugs in the way", "urgent open bugs"
     sections = []
     for title, bugs in zip(titles, _blocking_and_urgent(outlook), strict=True):
-        if bugs and len(bugs) > MOST_NAMED:
+        if bugs and len(bugs) > _MOST_NAMED:
             rows = [
                 [shortened(name), shortened(priority) or "-", outlook.clock.label(opened, 5)]
                 for name, priority, opened in _rows(bugs, _MOST_LISTED)
@@ -106,15 +106,22 @@ def _blocking_and_urgent(outlook: Outlook) -> tuple[Bugs | None, Bugs | None]:
     return outlook.readiness.in_the_way, bugs.take(others)
 
 
-def _named(outlook: Outlook, bugs: Bugs, end: float) -> str:
-    """Each id with its age and, where they differ, its priority."""
-    is_mixed = np.unique(bugs.priorities).size > 1
-    names = []
-    for name, priority, opened in _rows(bugs, MOST_NAMED):
-        age = end - opened
-        about = [shortened(priority)] if is_mixed and priority else []
-        about.append(outlook.clock.span(int(np.ceil(age)) if outlook.clock.start else age))
-        names.append(f"{shortened(name)} ({', '.join(about)})")
+def _too_many(outlook: Outlook) -> str:
+    """Where one limit above 0 is exceeded, not every bug in the way need be closed."""
+    criteria = outlook.readiness.criteria if outlook.readiness else ()
+    unmet = [one for one in criteria if one.requirement.kind == "open" and not one.holds_now]
+    if len(unmet) != 1 or not (most := unmet[0].requirement.at_most):
+        return ""
+    return f", {unmet[0].now - most:,} too many"
+
+
+def _named(outlook: Outlook, bugs: Bugs) -> str:
+    """Each id with its priority and its age."""
+    clock, names = outlook.clock, []
+    for name, priority, opened in _rows(bugs, _MOST_NAMED):
+        age = outlook.forecast.data.end - opened
+        about = shortened(priority), clock.span(max(math.ceil(age), 1) if clock.start else age)
+        names.append(f"{shortened(name)} ({', '.join(filter(None, about))})")
     more = [f"{len(bugs) - len(names):,} more"] if len(bugs) > len(names) else []
     return listed([*names, *more])
 

@@ -4,14 +4,16 @@ import math
 
 from srjax.base.messages import Message
 from srjax.base.results import figure, level_text, one_line, percent
+from srjax.forecasting.answers import Answer
 from srjax.forecasting.backlog.readiness import CriterionForecast, Readiness
-from srjax.forecasting.questions.outlook import Outlook
+from srjax.forecasting.questions.outlook import Outlook, WhatIf
 from srjax.forecasting.questions.require import Require
 from srjax.reporting.backlog.open_bugs import range_text
 from srjax.reporting.pages import Table
 from srjax.reporting.text import shortened
 
 _USUAL_WHAT_IF = 2.0
+_NO_PLANNED_DATE = Message("", "For the chance of being ready on a planned date, give `until=`.")
 _ASSUMPTION = "What if (an assumption, not a finding)"
 
 
@@ -59,7 +61,7 @@ def criteria_table(outlook: Outlook, ready: Readiness) -> Table:
         for row, one in zip(rows, ready.criteria, strict=True):
             count = f"{one.quantile(0.5):,.0f} ({range_text(*one.interval(outlook.level))})"
             row += [count, chance_text(one.probability, outlook.level)]
-    return Table(header, rows, look="criteria")
+    return Table(header, rows, _not_new(outlook, ready), look="criteria")
 
 
 def ready_sentences(outlook: Outlook, ready: Readiness) -> list[str]:
@@ -69,8 +71,8 @@ def ready_sentences(outlook: Outlook, ready: Readiness) -> list[str]:
     if not looks_ahead(outlook, ready):
         if not _can_be_forecast(outlook, ready):
             return []
-        hint = Message("", "For the chance of being ready on a planned date, give `until=`.")
-        return [hint if ready.holds_now else _first_day(outlook, ready) + " " + hint]
+        lines = [] if ready.holds_now else [_first_day(outlook, ready)]
+        return lines if outlook.has_until else [*lines, _NO_PLANNED_DATE]
     worst, lines = ready.likeliest_to_fail, []
     if len(ready.criteria) > 1 and worst.probability < 0.995:
         lines.append(f"Likeliest to fail: {one_line(worst.text)}.")
@@ -81,6 +83,21 @@ def _now(outlook: Outlook, criterion: CriterionForecast) -> str:
     if not criterion.holds_now:
         return f"{criterion.now:,}, not met"
     return f"{criterion.now:,}, {'in doubt' if why_unjudged(outlook) else 'met'}"
+
+
+def _not_new(outlook: Outlook, ready: Readiness) -> str:
+    """Why a count of new bugs is less than the number opened, where it is."""
+    backlog = outlook.forecast.data.backlog
+    for one in ready.criteria:
+        window = one.requirement.window
+        if backlog and backlog.bugs is not None and window and not one.requirement.where:
+            opened = int((backlog.bugs.opened > backlog.end - window).sum())
+            if opened > one.now:
+                return (
+                    f"Duplicates and invalid reports do not count as new: {opened - one.now:,} of "
+                    f"the {opened:,} opened in the last {outlook.span(window)}."
+                )
+    return ""
 
 
 def _can_be_forecast(outlook: Outlook, ready: Readiness) -> bool:
@@ -96,39 +113,49 @@ def _first_day(outlook: Outlook, ready: Readiness) -> str:
     if ready.holds_now:
         text = "The criterion is met today" if is_one else "Every criterion is met today"
         return f"{text}{'' if ready.probability >= level else ', but new bugs may undo that'}."
-    day = "day" if outlook.clock.start else "time"
-    subject = f"The first {day} on which {'it holds' if is_one else 'all criteria hold'}"
+    subject = f"When {'it first holds' if is_one else 'all criteria first hold'}:"
     low, high = sorted([0.5, level])
     early, late = ready.time(low), ready.time(high)
     if not outlook.is_in_sight(early):
-        when = outlook.out_of_sight(early)
-        return f"{subject} is not in sight: it is under {level_text(low)} likely to come {when}."
-    text = f"{subject} is {level_text(low)} likely to come {outlook.by(early, brief=True)}"
-    if low == high:
-        return f"{text}."
-    if outlook.is_in_sight(late):
-        return f"{text}, and {level_text(high)} likely {outlook.by(late, brief=True)}."
-    return f"{text}, but not {level_text(high)} likely {outlook.out_of_sight(late)}."
+        return f"{subject} not in sight (under {level_text(low)} likely {_within(outlook, early)})."
+    text = f"{subject} {level_text(low)} likely {outlook.by(early, brief=True)}"
+    if not outlook.is_in_sight(late):
+        text += f", but not {level_text(high)} likely {_within(outlook, late)}"
+    elif low < high:
+        text += f", and {level_text(high)} likely {outlook.by(late, brief=True)}"
+    wait = ready.on - outlook.forecast.data.end
+    if any(first <= wait and ready.probability < p for first, p in ((early, low), (late, high))):
+        text += ". New bugs may undo that, so the chance on the day itself is lower"
+    return f"{text}."
+
+
+def _within(outlook: Outlook, wait: Answer) -> str:
+    """How far a wait was followed. As a date, that would be taken for a forecast."""
+    days = outlook.sight(wait) - outlook.forecast.data.end
+    return (
+        "within a year"
+        if outlook.clock.start and 364 <= round(days) <= 366
+        else outlook.out_of_sight(wait)
+    )
 
 
 def _what_if(outlook: Outlook, ready: Readiness) -> list[str]:
     needed, level, parts = outlook.speed_needed, outlook.level, []
     if needed is None or not _counts_open_bugs(ready):
         return []
-    if outlook.what_if or ready.probability < level:
-        usual = _USUAL_WHAT_IF, None
-        factor, chance = outlook.what_if or usual
-        chance = ready.what_if(factor).probability if chance is None else chance
-        parts.append(
-            f"with bugs closed {_speed(factor)}, the chance is {chance_text(chance, level)}"
-        )
+    asked = outlook.what_if
+    if asked is None and ready.probability < level:
+        asked = WhatIf(_USUAL_WHAT_IF, ready.what_if(_USUAL_WHAT_IF).probability)
+    if asked:
+        chance = chance_text(asked.probability, level)
+        parts.append(f"with bugs closed {_speed(asked.factor)}, the chance is {chance}")
     goal = f"{level_text(level)} likely"
     if math.isinf(needed):
-        parts.append(f"no speed of closing makes it {goal}{_why_not(ready, level)}")
+        parts.append(f"no plausible speed of closing makes it {goal}{_why_not(ready, level)}")
     elif needed > 1:
-        parts.append(f"to be {goal}, they must be closed {_speed(_rounded_up(needed))}")
+        parts.append(f"to be {goal}, they must be closed {_speed(needed)}")
     elif needed > 0.1:
-        parts.append(f"it is still {goal} with bugs closed {_speed(_rounded_up(needed))}")
+        parts.append(f"it is still {goal} with bugs closed {_speed(needed)}")
     else:
         parts.append(f"it is still {goal} if hardly a bug is closed")
     return [f"{_ASSUMPTION}: {'; '.join(parts)}."]
@@ -143,9 +170,3 @@ def _speed(factor: float) -> str:
     return {2: "twice", 0.5: "half", 1: "just"}.get(
         factor, f"{figure(factor, 3)} times"
     ) + " as fast"
-
-
-def _rounded_up(factor: float) -> float:
-    """To two digits, so that the factor shown is enough."""
-    scale = 10.0 ** (1 - math.floor(math.log10(factor)))
-    return math.ceil(factor * scale - 1e-9) / scale

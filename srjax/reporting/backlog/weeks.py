@@ -93,7 +93,7 @@ def _flow(outlook: Outlook, backlog: Backlog, since: float) -> str:
     times = np.array([since, end])
     opened, closed = (int(np.diff(by(times))[0]) for by in (backlog.opened_by, backlog.closed_by))
     if not opened and not closed:
-        return f"In the last {span}, no bug was opened or closed."
+        return f"In the last {span}: no bug was opened or closed."
     notes = ["", ""]
     if (bugs := backlog.bugs) is not None:
         lately = (since < bugs.opened, (since < bugs.closed) & ~bugs.is_open)
@@ -102,6 +102,6 @@ def _flow(outlook: Outlook, backlog: Backlog, since: float) -> str:
     before = int(backlog.open_at(since))
     change = f"went from {before:,} to" if opened != closed else "stayed at"
     return (
-        f"In the last {span}, {counted(opened, 'bug')} {'was' if opened == 1 else 'were'} opened"
-        f"{notes[0]} and {closed:,} closed{notes[1]}: the number open {change} {backlog.open:,}."
+        f"In the last {span}: {counted(opened, 'bug')} {'was' if opened == 1 else 'were'} opened"
+        f"{notes[0]} and {closed:,} closed{notes[1]}, so the number open {change} {backlog.open:,}."
     )

@@ -83,7 +83,9 @@ class Chart:
         """The height and the label of each."""
         from matplotlib import ticker
 
-        values = ticker.MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, self.top)
+        values = ticker.MaxNLocator(4 if self.is_share else 5, steps=[1, 2, 5, 10]).tick_values(
+            0, self.top
+        )
         shown = [float(value) for value in values if 0 <= value <= self.top]
         return [
             (round(self._y(v), 1), f"{v:.0%}" if self.is_share else figure(v, 3)) for v in shown
