@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from srjax.base.messages import join
+from srjax.base.messages import as_message, join
 from srjax.base.results import counted, figure, level_text, one_line
 from srjax.checks.covariates import EffortTest
 from srjax.forecasting.doubts import FEWEST_FAILURES, noun_for
@@ -54,7 +54,7 @@ def first_screen(
         doubts: Warnings besides the answers' own caveats.
         charts: The open bugs and the chance week by week, as the medium can show them.
     """
-    trend = trend and with_urgent_bugs(trend, outlook)
+    trend = trend and qualified(trend, outlook)
     ready, caveats = outlook.readiness, [c for c in outlook.caveats if c not in doubts]
     named = _points(open_bugs.in_the_way(outlook))
     state = [*open_bugs.open_sentences(outlook), *weeks.last_week(outlook)]
@@ -62,18 +62,22 @@ def first_screen(
         answer = _leads([*_goals(outlook), *state, *_new_bugs(outlook)])
         blocks = [*notices, *answer, *named, *_warnings([*doubts, *caveats]), *charts]
         return [Section(trend, blocks)]
-    reason = [why] if (why := readiness.why_unjudged(outlook)) else []
-    doubts, caveats = ([x for x in xs if x not in "".join(reason)] for xs in (doubts, caveats))
-    answer = _points([*readiness.ready_sentences(outlook, ready), *state])
-    top = [*notices, *_warnings(reason), readiness.criteria_table(outlook, ready), *answer]
-    blocks = [*top, *named, *_warnings(doubts), *charts, *_warnings(caveats)]
+    # A value that is nowhere in the file matches no bug, so a slip of the pen would read as ready.
+    grave = [c for c in caveats if as_message(c).code == "no-such-value"]
+    grave += [why] if (why := readiness.why_unjudged(outlook)) else []
+    doubts, caveats = ([x for x in xs if x not in "".join(grave)] for xs in (doubts, caveats))
     others = [goal.sentence(outlook) for goal in outlook.goals if not isinstance(goal, Require)]
+    answer = _points([*readiness.ready_sentences(outlook, ready), *others, *state])
+    top = [*notices, *_warnings(grave), readiness.criteria_table(outlook, ready), *answer]
+    blocks = [*top, *named, *_warnings(doubts), *charts, *_warnings(caveats)]
     heading = _of_release(outlook, readiness.ready_headline(outlook, ready))
-    return [Section(heading, blocks), Section(trend, [*_leads([*others, *_new_bugs(outlook)])])]
+    return [Section(heading, blocks), Section(trend, [*_leads(_new_bugs(outlook))])]
 
 
-def with_urgent_bugs(trend: str, outlook: Outlook) -> str:
-    """A headline on new bugs must not hide the urgent ones that are open."""
+def qualified(trend: str, outlook: Outlook) -> str:
+    """A headline on new bugs must hide neither a gap in the data nor urgent bugs that are open."""
+    if outlook.unsupported and outlook.forecast.direction.verdict == "falling":
+        trend += ", if the data are complete"
     if not (count := urgent_open(outlook.forecast.data)):
         return trend
     link = "but" if trend.startswith("Reliability is growing") else "and"
@@ -114,8 +118,14 @@ def outlook_text(outlook: Outlook) -> str:
 
 def answers_text(outlook: Outlook) -> str:
     """One group's answers and their caveats, to follow its name."""
-    lines = [f"{with_urgent_bugs(headline(outlook.forecast), outlook)}.", *all_answers(outlook)]
+    lines = [f"{qualified(headline(outlook.forecast), outlook)}.", *all_answers(outlook)]
     return join("\n", [*lines, *("Caveat: " + caveat for caveat in outlook.caveats)])
+
+
+def rate_figures(outlook: Outlook) -> list[str]:
+    """The rate now between its limits. One that is as nothing beside the upper limit is 0."""
+    least = 1e-4 * outlook.rate.upper
+    return [figure(outlook.per.length * rate * (rate > least), 2) for rate in outlook.rate]
 
 
 def _of_release(outlook: Outlook, verdict: str) -> str:
@@ -151,7 +161,7 @@ def _details(outlook: Outlook) -> list[str]:
 def _rate(outlook: Outlook) -> str:
     history, direction = outlook.forecast.data, outlook.forecast.direction
     length, unit = outlook.per
-    low, median, high = (figure(length * rate, 2) for rate in outlook.rate)
+    low, median, high = rate_figures(outlook)
     noun = outlook.noun if median == "1" else f"{outlook.noun}s"
     now = f"The rate is now about {median} {noun} per {unit} ({low} to {high})"
     if not history.failures:

@@ -87,7 +87,7 @@ def _flow_chart(outlook: Outlook, backlog: Backlog, ahead: OpenBugs) -> Chart:
 def _chance_chart(outlook: Outlook, chances: weeks.Chances) -> Chart:
     times, values = chances
     margin, level = (times[-1] - times[0]) / 16, outlook.level
-    caption = f"The chance of being ready {outlook.clock.when(outlook.until)}, as it has moved"
+    caption = "How the chance has moved"
     chart = Chart(caption, outlook.clock, times[0] - margin, times[-1] + margin, 1, is_share=True)
     chart.legend["target"] = f"{level_text(level)} required"
     chart.across("target", level)

@@ -59,7 +59,8 @@ def criteria_table(outlook: Outlook, ready: Readiness) -> Table:
     if looks_ahead(outlook, ready):
         header += [f"On the day ({level_text(outlook.level)} range)", "Chance"]
         for row, one in zip(rows, ready.criteria, strict=True):
-            count = f"{one.quantile(0.5):,.0f} ({range_text(*one.interval(outlook.level))})"
+            low, high = one.interval(outlook.level)
+            count = f"{one.quantile(0.5):,.0f}" + f" ({range_text(low, high)})" * (low < high)
             row += [count, chance_text(one.probability, outlook.level)]
     return Table(header, rows, _not_new(outlook, ready), look="criteria")
 
@@ -111,7 +112,7 @@ def _counts_open_bugs(ready: Readiness) -> bool:
 def _first_day(outlook: Outlook, ready: Readiness) -> str:
     is_one, level = len(ready.criteria) == 1, outlook.level
     if ready.holds_now:
-        text = "The criterion is met today" if is_one else "Every criterion is met today"
+        text = "The criterion is met now" if is_one else "Every criterion is met now"
         return f"{text}{'' if ready.probability >= level else ', but new bugs may undo that'}."
     subject = f"When {'it first holds' if is_one else 'all criteria first hold'}:"
     low, high = sorted([0.5, level])

@@ -52,9 +52,7 @@ def week_ends(history: History, since: float) -> Floats:
 
 def last_week(outlook: Outlook) -> list[str]:
     """The bugs opened and closed, and how the chance moved."""
-    history, parts = outlook.forecast.data, []
-    if backlog := dated_backlog(outlook):
-        parts.append(_flow(outlook, backlog, week_ends(history, history.end)[0]))
+    parts = bugs_last_week(outlook)
     if chances := replayed(outlook):
         before, now = (chance_text(p, outlook.level) for p in chances.values[-2:])
         moved = f"stayed {'at ' * now[0].isdigit()}{now}"
@@ -62,6 +60,12 @@ def last_week(outlook: Outlook) -> list[str]:
         since = "" if parts else f" since {outlook.clock.moment(chances.times[-2])}"
         parts.append(f"The chance {moved}{since}.")
     return [" ".join(parts)] if parts else []
+
+
+def bugs_last_week(outlook: Outlook) -> list[str]:
+    """The bugs opened and closed, which takes no replay."""
+    history, backlog = outlook.forecast.data, dated_backlog(outlook)
+    return [_flow(outlook, backlog, week_ends(history, history.end)[0])] if backlog else []
 
 
 def weekly_table(outlook: Outlook, marks: str) -> list[Table]:
@@ -89,7 +93,8 @@ def weekly_table(outlook: Outlook, marks: str) -> list[Table]:
 
 def _flow(outlook: Outlook, backlog: Backlog, since: float) -> str:
     end, length = backlog.end, backlog.end - since
-    span = "week" if outlook.clock.start and math.isclose(length, WEEK) else outlook.span(length)
+    span = "period" if backlog.periods else outlook.span(length)
+    span = "week" if outlook.clock.start and math.isclose(length, WEEK) else span
     times = np.array([since, end])
     opened, closed = (int(np.diff(by(times))[0]) for by in (backlog.opened_by, backlog.closed_by))
     if not opened and not closed:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from srjax.base.results import counted, figure, level_text, text_table
+from srjax.base.results import counted, level_text, text_table
 from srjax.data.groups import NO_VALUE
 from srjax.data.observations import FailureCounts
 from srjax.data.readers.cells.ordering import are_priorities, are_versions
@@ -18,6 +18,7 @@ from srjax.forecasting.questions.question import Cell
 from srjax.reporting.backlog.open_bugs import known_backlog
 from srjax.reporting.pages import Element, Section, Table, Text
 from srjax.reporting.text import listed, shortened
+from srjax.reporting.wording import rate_figures
 
 TOO_SMALL = "too few to forecast"
 _ARROWS = {"rising": "↑ rising", "unclear": "→ no clear change", "falling": "↓ falling"}
@@ -59,7 +60,7 @@ class Overview:
     @cached_property
     def header(self) -> list[str]:
         """The names of the columns."""
-        ahead = ["Next 4 weeks"] if self._clock.start else []
+        ahead = ["Next 4 weeks"] if self._shows_four_weeks else []
         ahead += [self._until_heading] if self._shows_until else []
         so_far = [f"{self.noun.capitalize()}s", *(["Open"] if self._shows_open else [])]
         now = [f"Per {self._first.per.name} now", "Direction"]
@@ -154,9 +155,14 @@ class Overview:
         goal = " and ".join(one.describe(self._first) for one in self._goals)
         unknown = [row for row in attention if row.outlook.unsupported]
         unmet = [r for r in attention if r not in unknown and not groups.meets_goals(r.outlook)]
-        verdicts = [f"is not met yet in {self._names(unmet)}"] if unmet else []
+        short, met = "is not met yet", "is met"
+        if (ready := self._first.readiness) and ready.on > self._first.forecast.data.end:
+            level = level_text(self._first.level)
+            short, met = f"is under {level} likely", f"is at least {level} likely"
+        verdicts = [f"{short} in {self._names(unmet)}"] if unmet else []
         verdicts += [f"cannot be judged on these data in {self._names(unknown)}"] if unknown else []
-        return [f"The goal, {goal}, {', and '.join(verdicts) or 'is met in every group'}."]
+        verdict = ", and ".join(verdicts) or f"{met} in every group"
+        return [f"The goal, {goal}, {verdict}."]
 
     def _text_table(self) -> str:
         cells = [
@@ -179,11 +185,16 @@ class Overview:
 
     @cached_property
     def _shows_until(self) -> bool:
-        """Whether the failures up to `until` get a column. With dates, four weeks always do."""
+        """Whether the failures up to `until` get a column."""
         if not self._clock.start:
             return True
         four_weeks = self._first.periods["four weeks"].until
         return self._first.has_until and not math.isclose(self._first.until, four_weeks)
+
+    @property
+    def _shows_four_weeks(self) -> bool:
+        """Beside readiness, the planned date takes their place."""
+        return bool(self._clock.start) and not (self._shows_until and self._first.readiness)
 
     @property
     def _until_heading(self) -> str:
@@ -213,12 +224,12 @@ class Overview:
         return Row(name, outlook, found, [] if found == "quiet" else self._cells(outlook))
 
     def _cells(self, outlook: Outlook) -> list[Cell]:
-        counts = [outlook.periods["four weeks"]] if self._clock.start else []
+        counts = [outlook.periods["four weeks"]] if self._shows_four_weeks else []
         counts += [outlook.failures] if self._shows_until else []
         if outlook.is_small:
             ahead = [Cell("-", look="rate"), Cell(TOO_SMALL), *(Cell("-") for _ in counts)]
         else:
-            low, rate, high = (figure(outlook.per.length * one, 2) for one in outlook.rate)
+            low, rate, high = rate_figures(outlook)
             verdict = outlook.forecast.direction.verdict
             ahead = [Cell(rate, f"{low} to {high}", "rate"), Cell(_ARROWS[verdict], look=verdict)]
             ahead += [_count(count, outlook.level) for count in counts]

@@ -21,7 +21,7 @@ from srjax.reporting.plots.releases import latest_releases
 from srjax.reporting.plots.svg import Chart
 from srjax.reporting.reports import report_title
 from srjax.reporting.sections import provenance
-from srjax.reporting.wording import headline, sentences, with_urgent_bugs
+from srjax.reporting.wording import headline, qualified, sentences
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +86,12 @@ def _detail(row: Row, anchor: str, recent: float) -> Detail:
     else:
         verdict, drawn = headline(outlook.forecast), _forecast_charts(outlook)
         lines, caveats = sentences(outlook), outlook.caveats
-    verdict = with_urgent_bugs(verdict, outlook)
+    verdict = qualified(verdict, outlook)
     if ready := outlook.readiness:
         text = readiness.ready_headline(outlook, ready)
         verdict = f"{text[0].upper()}{text[1:]}. {verdict}"
         table, caveats = [readiness.criteria_table(outlook, ready)], outlook.caveats
-    lines += [*weeks.last_week(outlook), *open_bugs.in_the_way(outlook)]
+    lines += [*weeks.bugs_last_week(outlook), *open_bugs.in_the_way(outlook)]
     blocks = [*table, Charts(drawn), *map(Text, lines), *(Text(c, "warning") for c in caveats)]
     return Detail(anchor, charts.sparkline(history, recent), verdict, blocks)
 
