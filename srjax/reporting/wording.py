@@ -84,9 +84,9 @@ def qualified(trend: str, outlook: Outlook) -> str:
     return f"{trend}, {link} {counted(count, 'urgent bug')} {'is' if count == 1 else 'are'} open"
 
 
-def sentences(outlook: Outlook) -> list[str]:
+def sentences(outlook: Outlook, open_ahead: bool = True) -> list[str]:
     """When to ship, what is open, the rate now, the failures to come, and the other answers."""
-    return [*_goals(outlook), *open_bugs.open_sentences(outlook), *_new_bugs(outlook)]
+    return [*_goals(outlook), *open_bugs.open_sentences(outlook, open_ahead), *_new_bugs(outlook)]
 
 
 def all_answers(outlook: Outlook) -> list[str]:
@@ -124,7 +124,7 @@ def answers_text(outlook: Outlook) -> str:
 
 def rate_figures(outlook: Outlook) -> list[str]:
     """The rate now between its limits. One that is as nothing beside the upper limit is 0."""
-    least = 1e-4 * outlook.rate.upper
+    least = 1e-3 * outlook.rate.upper
     return [figure(outlook.per.length * rate * (rate > least), 2) for rate in outlook.rate]
 
 

@@ -112,7 +112,7 @@ def _axes(outlook: Outlook, caption: str, first: float, last: float, most: float
 
 
 def _mark_the_day(chart: Chart, outlook: Outlook) -> None:
-    if outlook.has_until and outlook.until > outlook.forecast.data.end:
+    if outlook.has_until and outlook.forecast.data.end < outlook.until <= chart.last:
         chart.upright("planned", outlook.until)
         day = outlook.clock.label(outlook.until, 5)
         chart.label(

@@ -21,7 +21,7 @@ def known_backlog(outlook: Outlook) -> Backlog | None:
     return None if is_chosen else backlog
 
 
-def open_sentences(outlook: Outlook) -> list[str]:
+def open_sentences(outlook: Outlook, looks_ahead: bool = True) -> list[str]:
     """The bugs open now, and their forecast or why there is none. Nothing if the file is silent."""
     backlog = outlook.forecast.data.backlog
     if backlog is None:
@@ -29,7 +29,7 @@ def open_sentences(outlook: Outlook) -> list[str]:
     parts = [_open_now(backlog)] if known_backlog(outlook) else []
     if backlog.no_forecast:
         return [" ".join([*parts, ""]) + backlog.no_forecast]
-    if (ahead := outlook.open_bugs) and ahead.at > backlog.end:
+    if looks_ahead and (ahead := outlook.open_bugs) and ahead.at > backlog.end:
         low, high = ahead.interval(outlook.level)
         when = outlook.clock.when(ahead.at)
         parts.append(

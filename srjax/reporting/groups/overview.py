@@ -45,11 +45,14 @@ class Overview:
 
     @cached_property
     def rows(self) -> dict[GroupStatus, list[Row]]:
-        """By status. The rising lead, then ordered names in order, or else the busiest."""
+        """By status. The rising lead, then ordered names in order, or else the busiest.
+
+        Those that need attention only for old bugs come last.
+        """
         rows = [self._row(name, outlook) for name, outlook in self.outlooks.items()]
         if not (are_versions(list(self.outlooks)) or are_priorities(list(self.outlooks))):
             rows.sort(key=lambda row: 0 if row.status == "quiet" else -row.outlook.rate.median)
-        rows.sort(key=lambda row: not _is_rising(row.outlook))
+        rows.sort(key=lambda row: (not _is_rising(row.outlook), _is_dormant(row)))
         return {name: [row for row in rows if row.status == name] for name in STATUSES}
 
     @property
@@ -214,7 +217,9 @@ class Overview:
         backlogs = [known_backlog(row.outlook) for row in self.rows["quiet"]]
         if not (counts := [backlog.open for backlog in backlogs if backlog]):
             return ""
-        return f", but {sum(counts):,} still open" if any(counts) else ", and none open"
+        return (
+            f", but with {counted(sum(counts), 'bug')} open" if any(counts) else ", and none open"
+        )
 
     def _open_cells(self, outlook: Outlook) -> list[Cell]:
         return [_open(outlook)] if self._shows_open else []
@@ -240,6 +245,11 @@ class Overview:
 
 def _is_rising(outlook: Outlook) -> bool:
     return outlook.forecast.direction.verdict == "rising" and not outlook.is_small
+
+
+def _is_dormant(row: Row) -> bool:
+    history = row.outlook.forecast.data
+    return bool(history.clock.start) and groups.silence(history) >= groups.QUIET_DAYS
 
 
 def _is_steady(outlook: Outlook) -> bool:

@@ -78,14 +78,19 @@ def group_page(
 def _detail(row: Row, anchor: str, recent: float) -> Detail:
     outlook, history = row.outlook, row.outlook.forecast.data
     table: list[Element] = []
+    # To forecast the open bugs of a hundred groups would take longer than all the rest.
+    open_ahead = outlook.readiness is not None and row.status == "attention"
     if outlook.is_small or row.status == "quiet":
         verdict = "It has been quiet" if row.status == "quiet" else "It is too small to forecast"
         last = f"The last {outlook.noun} came {history.clock.when(last_failure(history))}."
-        lines = [*([last] if history.failures else []), *open_bugs.open_sentences(outlook)]
+        lines = [
+            *([last] if history.failures else []),
+            *open_bugs.open_sentences(outlook, open_ahead),
+        ]
         drawn, caveats = [charts.total_chart(outlook, looks_ahead=False)], []
     else:
-        verdict, drawn = headline(outlook.forecast), _forecast_charts(outlook)
-        lines, caveats = sentences(outlook), outlook.caveats
+        verdict, drawn = headline(outlook.forecast), _forecast_charts(outlook, open_ahead)
+        lines, caveats = sentences(outlook, open_ahead), outlook.caveats
     verdict = qualified(verdict, outlook)
     if ready := outlook.readiness:
         text = readiness.ready_headline(outlook, ready)
@@ -96,10 +101,11 @@ def _detail(row: Row, anchor: str, recent: float) -> Detail:
     return Detail(anchor, charts.sparkline(history, recent), verdict, blocks)
 
 
-def _forecast_charts(outlook: Outlook) -> list[Chart]:
+def _forecast_charts(outlook: Outlook, open_ahead: bool) -> list[Chart]:
     drawn = [charts.rate_chart(outlook), charts.total_chart(outlook, looks_ahead=True)]
-    if (backlog := weeks.dated_backlog(outlook)) and outlook.open_bugs:
-        drawn[1] = open_chart(outlook, backlog, outlook.open_bugs)
+    if backlog := weeks.dated_backlog(outlook):
+        ahead = outlook.open_bugs if open_ahead else None
+        drawn.append(open_chart(outlook, backlog, ahead or outlook.forecast.open_bugs()))
     for criterion in outlook.questions.of_kind(ExitCriterion):
         if outlook.answers["time_to_criterion"] > 0:
             drawn.insert(0, charts.chance_chart(outlook, criterion))
