@@ -86,6 +86,21 @@ def test_reports_load_offline_and_fit_every_screen(page, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_meeting_sees_the_answer_and_a_chart_without_scrolling(page, tmp_path):
+    data = srjax.read("example-bugs", where="Version=2.0")
+    require = ["open <= 0 where Priority=Blocker or Critical", "new <= 5 in 14d"]
+    result = srjax.analyze(data, ["constant-rate"], until="+8w", require=require)
+    page.goto(result.save(tmp_path / "meeting.html").as_uri())
+    assert_fits_every_screen(page)
+    page.set_viewport_size({"width": 1366, "height": 900})
+    assert page.inner_text("h2").startswith("Version 2.0: ")
+    assert page.locator(".criteria tbody tr").count() == 2
+    assert page.locator(".charts svg").count() == 4
+    chart = page.locator(".charts svg").first.bounding_box()
+    assert chart["y"] + chart["height"] < 900
+
+
+@pytest.mark.slow
 def test_each_row_of_the_grouped_page_leads_to_its_charts(page, tmp_path):
     groups = dict(srjax.read_groups("example-bugs", by="Version"))
     groups |= {HOSTILE: groups["2.0"], f"{HOSTILE}2": groups["1.8"]}

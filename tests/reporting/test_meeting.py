@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import srjax
 from srjax.forecasting.questions.catalogue import Questions
@@ -41,7 +42,7 @@ def export(size=150, seed=0):
 
 
 def open_on(table, day):
-    midnight = pd.Timestamp(day) + pd.Timedelta(days=1)
+    midnight = pd.Timestamp(day) + np.timedelta64(1, "D")
     return table[(table.Created < midnight) & ~(table.Resolved < midnight)]
 
 
@@ -161,16 +162,11 @@ def test_the_charts_end_on_the_day_and_leave_out_stray_reports():
         height = svg.BOTTOM - float(dict(chart.shapes)["seen"].split()[-1])
         assert chart.top * height / (svg.BOTTOM - svg.TOP) == pytest.approx(count, abs=0.05)
     for plot in (plots.fan_chart, plots.intensity):
-        left, right = plot(asked.forecast, DAY, ax=axes()).get_xlim()
+        left, right = plot(asked.forecast, DAY, ax=Figure().subplots()).get_xlim()
         assert right - left < 200
 
 
-def axes():
-    from matplotlib.figure import Figure
-
-    return Figure().subplots()
-
-
+@pytest.mark.slow
 def test_the_chance_curve_stops_where_people_stop_planning():
     created = pd.date_range("2015-01-01", END, freq="2D")
     ahead = srjax.forecast(srjax.read({"Created": created}, complete=True))
@@ -262,8 +258,10 @@ def test_ids_priorities_and_releases_stay_text():
 
 @pytest.mark.slow
 def test_no_group_hides_its_open_bugs():
-    old = export(30).assign(Created=lambda t: t.Created - pd.Timedelta(days=400), Priority="Minor")
-    old = old.assign(Resolved=(old.Created + pd.Timedelta(days=2)).where(old.index > 2))
+    old = export(30).assign(
+        Created=lambda t: t.Created - np.timedelta64(400, "D"), Priority="Minor"
+    )
+    old = old.assign(Resolved=(old.Created + np.timedelta64(2, "D")).where(old.index > 2))
     blocked = old.assign(Version="1.1", Priority="Blocker", Key="C" + old.Key)
     table = pd.concat([export(), old.assign(Version="1.0", Key="A" + old.Key), blocked])
     found = srjax.analyze(srjax.read_groups(table, by="Version", end=END))
