@@ -68,8 +68,8 @@ def first_screen(
     doubts, caveats = ([x for x in xs if x not in "".join(grave)] for xs in (doubts, caveats))
     others = [goal.sentence(outlook) for goal in outlook.goals if not isinstance(goal, Require)]
     answer = _points([*readiness.ready_sentences(outlook, ready), *others, *state])
-    top = [*notices, *_warnings(grave), readiness.criteria_table(outlook, ready), *answer]
-    blocks = [*top, *named, *_warnings(doubts), *charts, *_warnings(caveats)]
+    top: list[Element] = [*notices, *_warnings(grave), readiness.criteria_table(outlook, ready)]
+    blocks = [*top, *answer, *named, *_warnings(doubts), *charts, *_warnings(caveats)]
     heading = _of_release(outlook, readiness.ready_headline(outlook, ready))
     return [Section(heading, blocks), Section(trend, [*_leads(_new_bugs(outlook))])]
 

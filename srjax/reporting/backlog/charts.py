@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from srjax.base.results import level_text, one_line
+from srjax.base.results import level_text
 from srjax.data.backlog import Backlog
-from srjax.forecasting.backlog.open_bugs import OpenBugs
+from srjax.forecasting.backlog.open_bugs import Bands, OpenBugs
 from srjax.forecasting.backlog.readiness import CriterionForecast
+from srjax.forecasting.backlog.requirements import Filter, where_text
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.reporting.backlog import weeks
 from srjax.reporting.backlog.readiness import chance_text
@@ -28,24 +29,35 @@ def meeting_charts(outlook: Outlook) -> list[Chart]:
         return charts
     if worst := _worst_filtered(outlook):
         where = worst.requirement.where
-        caption = f"Open bugs where {shortened(one_line(worst.text).partition(' where ')[2], 80)}"
-        some = outlook.forecast.open_bugs(ahead.at, where)
-        charts.append(open_chart(outlook, backlog.select(where), some, caption))
-    return [*charts, open_chart(outlook, backlog, ahead), _flow_chart(outlook, backlog, ahead)]
+        caption = shortened(f"Open bugs{where_text(where)}", 100)
+        some = bands_of(outlook, outlook.forecast.open_bugs(ahead.at, where))
+        charts.append(open_chart(outlook, backlog.select(where), some, where, caption))
+    bands = bands_of(outlook, ahead)
+    return [*charts, open_chart(outlook, backlog, bands), _flow_chart(outlook, backlog, bands)]
+
+
+def bands_of(outlook: Outlook, ahead: OpenBugs | None) -> Bands | None:
+    """The median and the limits of a forecast, if it looks ahead at all."""
+    if ahead is None or ahead.at <= outlook.forecast.data.end:
+        return None
+    return ahead.bands(((1 - outlook.level) / 2, 0.5, (1 + outlook.level) / 2))
 
 
 def open_chart(
-    outlook: Outlook, backlog: Backlog, ahead: OpenBugs, caption: str = "All open bugs"
+    outlook: Outlook,
+    backlog: Backlog,
+    bands: Bands | None,
+    where: Filter = (),
+    caption: str = "All open bugs",
 ) -> Chart:
-    """The number open, its forecast, and the most that a criterion allows."""
-    first, end, level = _first_time(outlook, ahead), backlog.end, outlook.level
+    """The number open, any forecast, and the most that a criterion on these bugs allows."""
+    (first, last), end, level = _time_axis(outlook, bands), backlog.end, outlook.level
     times = np.linspace(first, end, _POINTS)
     if backlog.periods is not None:
         times = np.append(first, backlog.periods.ends[backlog.periods.ends > first])
-    counts, limit = backlog.open_at(times).astype(float), _limit(outlook, ahead)
-    chart = _axes(outlook, caption, first, ahead.at, max(counts.max(), limit or 0))
-    if ahead.at > end:
-        bands = ahead.bands(((1 - level) / 2, 0.5, (1 + level) / 2))
+    counts, limit = backlog.open_at(times).astype(float), _limit(outlook, where)
+    chart = _axes(outlook, caption, first, last, max(counts.max(), limit or 0))
+    if bands:
         lower, median, upper = bands.open
         chart.top = max(chart.top, _HEADROOM * upper.max())
         chart.legend["band"] = f"Forecast, {level_text(level)} range"
@@ -59,8 +71,8 @@ def open_chart(
     return chart
 
 
-def _flow_chart(outlook: Outlook, backlog: Backlog, ahead: OpenBugs) -> Chart:
-    history, first = outlook.forecast.data, _first_time(outlook, ahead)
+def _flow_chart(outlook: Outlook, backlog: Backlog, bands: Bands | None) -> Chart:
+    history, (first, last) = outlook.forecast.data, _time_axis(outlook, bands)
     edges = weeks.week_ends(history, first)
     together = -(-(edges.size - 1) // _MOST_BARS)
     edges = edges[::-together][::-1]
@@ -68,15 +80,14 @@ def _flow_chart(outlook: Outlook, backlog: Backlog, ahead: OpenBugs) -> Chart:
     widths = np.diff(edges)
     step = outlook.span(widths[-1]) if np.allclose(widths, widths[-1]) else "period"
     caption = f"Bugs opened and closed in each {'week' if step == '7 days' else step}"
-    chart = _axes(outlook, caption, edges[0], ahead.at, max(opened.max(), closed.max()))
+    chart = _axes(outlook, caption, edges[0], last, max(opened.max(), closed.max()))
     middles = edges[:-1] + widths / 2
     chart.bars("opened", middles - 0.42 * widths, middles, opened.astype(float))
     chart.bars("closed", middles, middles + 0.42 * widths, closed.astype(float))
     chart.legend |= {"opened": "Opened", "closed": "Closed"}
-    if ahead.at > backlog.end:
-        bands, per = ahead.bands((0.5,)), widths[-1] / (ahead.at - backlog.end)
-        for look, totals in (("opened", bands.opened[0]), ("closed", bands.closed[0])):
-            mean = per * (totals[-1] - totals[0])
+    if bands:
+        for look, (_, median, _) in (("opened", bands.opened), ("closed", bands.closed)):
+            mean = (median[-1] - median[0]) * widths[-1] / (last - backlog.end)
             chart.top = max(chart.top, _HEADROOM * mean)
             chart.line(f"{look}-ahead", bands.times[[0, -1]], np.full(2, mean))
         chart.legend["ahead"] = "Forecast average"
@@ -98,13 +109,14 @@ def _chance_chart(outlook: Outlook, chances: weeks.Chances) -> Chart:
     return chart
 
 
-def _first_time(outlook: Outlook, ahead: OpenBugs) -> float:
-    """Far enough back to judge the forecast by, but not to stray early reports."""
+def _time_axis(outlook: Outlook, bands: Bands | None) -> tuple[float, float]:
+    """It goes far enough back to judge the forecast by, but not to stray early reports."""
     history = outlook.forecast.data
+    last = bands.times[-1] if bands else history.end
     if not history.clock.start:
-        return 0.0
-    look_back = max(_LEAST_LOOK_BACK, 2 * (ahead.at - history.end))
-    return min(max(busy_start(history), history.end - look_back), history.end - weeks.WEEK)
+        return 0.0, last
+    look_back = max(_LEAST_LOOK_BACK, 2 * (last - history.end))
+    return min(max(busy_start(history), history.end - look_back), history.end - weeks.WEEK), last
 
 
 def _axes(outlook: Outlook, caption: str, first: float, last: float, most: float) -> Chart:
@@ -112,7 +124,7 @@ def _axes(outlook: Outlook, caption: str, first: float, last: float, most: float
 
 
 def _mark_the_day(chart: Chart, outlook: Outlook) -> None:
-    if outlook.has_until and outlook.forecast.data.end < outlook.until <= chart.last:
+    if outlook.has_until and chart.last > outlook.forecast.data.end:
         chart.upright("planned", outlook.until)
         day = outlook.clock.label(outlook.until, 5)
         chart.label(
@@ -131,6 +143,6 @@ def _worst_filtered(outlook: Outlook) -> CriterionForecast | None:
     return min(filtered, key=lambda one: one.probability, default=None)
 
 
-def _limit(outlook: Outlook, ahead: OpenBugs) -> int | None:
+def _limit(outlook: Outlook, where: Filter) -> int | None:
     asked = [one.requirement for one in _open_criteria(outlook)]
-    return min((one.at_most for one in asked if one.where == ahead.where), default=None)
+    return min((one.at_most for one in asked if one.where == where), default=None)

@@ -2,8 +2,11 @@
 
 import math
 
+import numpy as np
+
 from srjax.base.results import counted, level_text
-from srjax.data.backlog import Backlog, Bugs
+from srjax.data.backlog import Backlog
+from srjax.data.bugs import Bugs
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.reporting.pages import Section, Table
 from srjax.reporting.text import listed, shortened
@@ -100,10 +103,10 @@ def _blocking_and_urgent(outlook: Outlook) -> tuple[Bugs | None, Bugs | None]:
     others = bugs.is_open & bugs.urgent
     if outlook.readiness is None:
         return None, bugs.take(others)
-    for one in outlook.readiness.criteria:
-        if one.requirement.kind == "open" and not one.holds_now:
-            others &= ~backlog.matches(one.requirement.where)
-    return outlook.readiness.in_the_way, bugs.take(others)
+    blocking = outlook.readiness.in_the_way
+    named = set(blocking.ids if blocking else ())
+    is_unnamed = np.array([name not in named for name in bugs.ids], dtype=bool)
+    return blocking, bugs.take(others & is_unnamed)
 
 
 def _too_many(outlook: Outlook) -> str:

@@ -2,7 +2,7 @@
 
 import math
 
-from srjax.base.messages import Message
+from srjax.base.messages import Message, as_message
 from srjax.base.results import figure, level_text, one_line, percent
 from srjax.forecasting.answers import Answer
 from srjax.forecasting.backlog.readiness import CriterionForecast, Readiness
@@ -127,6 +127,9 @@ def _first_day(outlook: Outlook, ready: Readiness) -> str:
     wait = ready.on - outlook.forecast.data.end
     if any(first <= wait and ready.probability < p for first, p in ((early, low), (late, high))):
         text += ". New bugs may undo that, so the chance on the day itself is lower"
+    shown = late if outlook.is_in_sight(late) else early
+    if any(as_message(caveat).code == "closing-far-ahead" for caveat in shown.caveats):
+        text += ". That looks further ahead than forecasts of closing were tested"
     return f"{text}."
 
 
@@ -164,7 +167,7 @@ def _what_if(outlook: Outlook, ready: Readiness) -> list[str]:
 
 def _why_not(ready: Readiness, level: float) -> str:
     new = [one.probability for one in ready.criteria if one.requirement.kind == "new"]
-    return ", since too many new bugs are likely" if min(new, default=1) < level else ""
+    return ", since too many new bugs may come" if min(new, default=1) < level else ""
 
 
 def _speed(factor: float) -> str:

@@ -13,7 +13,7 @@ from srjax.forecasting.questions.groups import QUIET_DAYS, last_failure
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.reporting import plots
 from srjax.reporting.backlog import open_bugs, readiness, weeks
-from srjax.reporting.backlog.charts import open_chart
+from srjax.reporting.backlog.charts import bands_of, open_chart
 from srjax.reporting.groups import charts
 from srjax.reporting.groups.overview import Overview, Row
 from srjax.reporting.pages import Charts, Element, Picture, Text, render_page
@@ -104,8 +104,8 @@ def _detail(row: Row, anchor: str, recent: float) -> Detail:
 def _forecast_charts(outlook: Outlook, open_ahead: bool) -> list[Chart]:
     drawn = [charts.rate_chart(outlook), charts.total_chart(outlook, looks_ahead=True)]
     if backlog := weeks.dated_backlog(outlook):
-        ahead = outlook.open_bugs if open_ahead else None
-        drawn.append(open_chart(outlook, backlog, ahead or outlook.forecast.open_bugs()))
+        bands = bands_of(outlook, outlook.open_bugs) if open_ahead else None
+        drawn.append(open_chart(outlook, backlog, bands))
     for criterion in outlook.questions.of_kind(ExitCriterion):
         if outlook.answers["time_to_criterion"] > 0:
             drawn.insert(0, charts.chance_chart(outlook, criterion))
