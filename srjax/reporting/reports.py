@@ -1,15 +1,18 @@
 """What a result with a report can do."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from srjax.base.files import PathLike, write_text
-from srjax.base.messages import Caller, worded
+from srjax.base.messages import Caller, as_message, worded
 from srjax.base.results import Result, counted
 from srjax.data.observations import FailureTimes, Observations, Source
 from srjax.forecasting.questions.gates import Gate, GroupGate
 from srjax.reporting.pages import Text
+
+_ON_THE_SCREEN = ("requirement", "open-bugs")
+"""A gate's notes that one history's first screen gives in its own way."""
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -71,5 +74,8 @@ def verdict_blocks(verdict: Gate | GroupGate | None, caller: Caller) -> list[Tex
     """What a gate decided, a line to a paragraph."""
     if verdict is None:
         return []
+    if isinstance(verdict, Gate):
+        notes = (note for note in verdict.notes if as_message(note).code not in _ON_THE_SCREEN)
+        verdict = replace(verdict, notes=tuple(notes))
     lines = worded(str(verdict), caller).split("\n")
     return [Text(line.strip(), "passed" if verdict.passed else "failed") for line in lines if line]

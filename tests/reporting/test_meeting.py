@@ -166,6 +166,16 @@ def test_the_charts_end_on_the_day_and_leave_out_stray_reports():
         assert right - left < 200
 
 
+def test_bars_keep_their_scale_under_a_higher_forecast():
+    created = ["2025-03-01 10:00", "2025-03-01 11:00", "2025-03-02 09:00"]
+    data = srjax.read({"Created": created, "Resolved": ["", "2025-03-02 08:00", ""]})
+    flow = meeting_charts(outlook(data, "+2d"))[-1]
+    assert flow.top > 5
+    for look, count in (("opened", 3), ("closed", 1)):
+        height = svg.BOTTOM - float(re.search("V([^H]*)H", dict(flow.shapes)[look])[1])
+        assert flow.top * height / (svg.BOTTOM - svg.TOP) == pytest.approx(count, abs=0.05)
+
+
 @pytest.mark.slow
 def test_the_chance_curve_stops_where_people_stop_planning():
     created = pd.date_range("2015-01-01", END, freq="2D")

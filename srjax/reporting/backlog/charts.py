@@ -19,6 +19,7 @@ _POINTS = 183
 _MOST_BARS = 40
 _LOWEST_TOP = 4
 _HEADROOM = 1.2
+_FLAT = 0.6
 
 
 def meeting_charts(outlook: Outlook) -> list[Chart]:
@@ -56,10 +57,14 @@ def open_chart(
     if backlog.periods is not None:
         times = np.append(first, backlog.periods.ends[backlog.periods.ends > first])
     counts, limit = backlog.open_at(times).astype(float), _limit(outlook, where)
-    chart = _axes(outlook, caption, first, last, max(counts.max(), limit or 0))
+    shown = np.append(counts, bands.open if bands else [])
+    shown = shown if limit is None else np.append(shown, limit)
+    chart = _axes(outlook, caption, first, last, shown.max())
+    if shown.min() > _FLAT * chart.top:  # From 0, a large backlog would be a level line.
+        margin = max(np.ptp(shown) / 4, _LOWEST_TOP)
+        chart.bottom, chart.top = max(shown.min() - margin, 0), shown.max() + margin
     if bands:
         lower, median, upper = bands.open
-        chart.top = max(chart.top, _HEADROOM * upper.max())
         chart.legend["band"] = f"Forecast, {level_text(level)} range"
         chart.band(bands.times, lower, upper)
         chart.line("median", bands.times, median)
@@ -80,17 +85,18 @@ def _flow_chart(outlook: Outlook, backlog: Backlog, bands: Bands | None) -> Char
     widths = np.diff(edges)
     step = outlook.span(widths[-1]) if np.allclose(widths, widths[-1]) else "period"
     caption = f"Bugs opened and closed in each {'week' if step == '7 days' else step}"
-    chart = _axes(outlook, caption, edges[0], last, max(opened.max(), closed.max()))
+    ahead = {}
+    if bands:
+        for look, (_, median, _) in (("opened", bands.opened), ("closed", bands.closed)):
+            ahead[look] = (median[-1] - median[0]) * widths[-1] / (last - backlog.end)
+    chart = _axes(outlook, caption, edges[0], last, max([*opened, *closed, *ahead.values()]))
     middles = edges[:-1] + widths / 2
     chart.bars("opened", middles - 0.42 * widths, middles, opened.astype(float))
     chart.bars("closed", middles, middles + 0.42 * widths, closed.astype(float))
     chart.legend |= {"opened": "Opened", "closed": "Closed"}
-    if bands:
-        for look, (_, median, _) in (("opened", bands.opened), ("closed", bands.closed)):
-            mean = (median[-1] - median[0]) * widths[-1] / (last - backlog.end)
-            chart.top = max(chart.top, _HEADROOM * mean)
-            chart.line(f"{look}-ahead", bands.times[[0, -1]], np.full(2, mean))
-        chart.legend["ahead"] = "Forecast average"
+    for look, mean in ahead.items():
+        chart.line(f"{look}-ahead", np.array([backlog.end, last]), np.full(2, mean))
+        chart.legend["ahead"] = "Forecast"
     _mark_the_day(chart, outlook)
     return chart
 

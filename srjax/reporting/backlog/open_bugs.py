@@ -15,6 +15,7 @@ _MOST_PRIORITIES = 8
 _MOST_NAMED = 20
 """How many ids the first screen has room for."""
 _MOST_LISTED = 1000
+_YEAR = 365.25
 
 
 def known_backlog(outlook: Outlook) -> Backlog | None:
@@ -120,13 +121,19 @@ def _too_many(outlook: Outlook) -> str:
 
 def _named(outlook: Outlook, bugs: Bugs) -> str:
     """Each id with its priority and its age."""
-    clock, names = outlook.clock, []
+    names = []
     for name, priority, opened in _rows(bugs, _MOST_NAMED):
-        age = outlook.forecast.data.end - opened
-        about = shortened(priority), clock.span(max(math.ceil(age), 1) if clock.start else age)
+        about = "priority " * priority[:1].isdigit() + shortened(priority), _age(outlook, opened)
         names.append(f"{shortened(name)} ({', '.join(filter(None, about))})")
     more = [f"{len(bugs) - len(names):,} more"] if len(bugs) > len(names) else []
     return listed([*names, *more])
+
+
+def _age(outlook: Outlook, opened: float) -> str:
+    age = outlook.forecast.data.end - opened
+    if not outlook.clock.start:
+        return outlook.span(age)
+    return f"{age / _YEAR:.1f} years" if age > 2 * _YEAR else counted(max(math.ceil(age), 1), "day")
 
 
 def _rows(bugs: Bugs, most: int) -> list[tuple[str, str, float]]:

@@ -25,7 +25,10 @@ class Label(NamedTuple):
 
 @dataclass
 class Chart:
-    """Axes from 0 up to `top`, between two times, and the shapes drawn on them."""
+    """Axes from `bottom` to `top`, between two times, and the shapes drawn on them.
+
+    A shape is placed when it is added, so the axes must be settled first.
+    """
 
     caption: str
     clock: Clock
@@ -33,6 +36,7 @@ class Chart:
     last: float
     top: float
     is_share: bool = False
+    bottom: float = 0.0
     shapes: list[tuple[str, str]] = field(default_factory=list)
     """A CSS class and the data of a path."""
     labels: list[Label] = field(default_factory=list)
@@ -70,7 +74,7 @@ class Chart:
 
     def upright(self, look: str, time: float) -> None:
         """Add an upright line."""
-        self.line(look, np.full(2, time), np.array([0, self.top]))
+        self.line(look, np.full(2, time), np.array([self.bottom, self.top]))
 
     def label(self, text: str, time: float, value: float, anchor: str = "middle") -> None:
         """Add text above a point, or below it where there is no room."""
@@ -83,12 +87,11 @@ class Chart:
         """The height and the label of each."""
         from matplotlib import ticker
 
-        values = ticker.MaxNLocator(4 if self.is_share else 5, steps=[1, 2, 5, 10]).tick_values(
-            0, self.top
-        )
-        shown = [float(value) for value in values if 0 <= value <= self.top]
+        locator = ticker.MaxNLocator(4 if self.is_share else 5, steps=[1, 2, 5, 10])
+        values = locator.tick_values(self.bottom, self.top)
+        shown = [float(value) for value in values if self.bottom <= value <= self.top]
         return [
-            (round(self._y(v), 1), f"{v:.0%}" if self.is_share else figure(v, 3)) for v in shown
+            (round(self._y(v), 1), f"{v:.0%}" if self.is_share else figure(v, 6)) for v in shown
         ]
 
     @property
@@ -117,4 +120,4 @@ class Chart:
         return LEFT + (RIGHT - LEFT) * (time - self.first) / (self.last - self.first)
 
     def _y(self, value: float) -> float:
-        return BOTTOM - (BOTTOM - TOP) * value / self.top
+        return BOTTOM - (BOTTOM - TOP) * (value - self.bottom) / (self.top - self.bottom)
