@@ -166,8 +166,10 @@ def _rate(outlook: Outlook) -> str:
     now = f"The rate is now about {median} {noun} per {unit} ({low} to {high})"
     if not history.failures:
         return f"{now}."
-    link = {"falling": "down from", "rising": "up from", "unclear": "against"}[direction.verdict]
     before = figure(length * direction.earlier_rate, 2)
+    moved = "rising" if outlook.rate.median > direction.earlier_rate else "falling"
+    is_clear = direction.verdict == moved and before != median
+    link = {"falling": "down from", "rising": "up from"}[moved] if is_clear else "against"
     stretch = f"last {outlook.span(history.end - direction.since)}"
     return f"{now}, {link} {before} over the {stretch if direction.since else 'whole history'}."
 
