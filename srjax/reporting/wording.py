@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from srjax.base.messages import as_message, join
+from srjax.base.messages import join
 from srjax.base.results import counted, figure, level_text, one_line
 from srjax.checks.covariates import EffortTest
 from srjax.forecasting.doubts import FEWEST_FAILURES, noun_for
@@ -62,8 +62,7 @@ def first_screen(
         answer = _leads([*_goals(outlook), *state, *_new_bugs(outlook)])
         blocks = [*notices, *answer, *named, *_warnings([*doubts, *caveats]), *charts]
         return [Section(trend, blocks)]
-    # A value that is nowhere in the file matches no bug, so a slip of the pen would read as ready.
-    grave = [c for c in caveats if as_message(c).code == "no-such-value"]
+    grave = readiness.slips(outlook)
     grave += [why] if (why := readiness.why_unjudged(outlook)) else []
     doubts, caveats = ([x for x in xs if x not in "".join(grave)] for xs in (doubts, caveats))
     others = [goal.sentence(outlook) for goal in outlook.goals if not isinstance(goal, Require)]

@@ -225,6 +225,14 @@ def test_a_slip_in_a_filter_stands_right_under_the_headline():
     assert re.match("Caveat: .*Blokcer", text.splitlines()[1])
 
 
+def test_a_slip_in_a_filter_stands_above_the_groups():
+    groups = srjax.read_groups(export(), by="Version", end=END)
+    with pytest.warns(UserWarning, match="Blokcer"):
+        found = srjax.analyze(groups, require=["open <= 0 where Priority=Blokcer"])
+    (slip,) = found.forecasts["2.0"].data.backlog.select("Priority=Blokcer").doubts
+    assert slip in texts(found.to_markdown().partition("###")[0])
+
+
 def test_duplicates_explain_why_fewer_are_new_than_were_opened():
     table = export().sort_values("Created").assign(Resolution="")
     table.loc[table.index[-2:], ["Resolved", "Resolution"]] = pd.Timestamp(END), "Duplicate"

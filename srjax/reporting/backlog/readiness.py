@@ -23,6 +23,12 @@ def why_unjudged(outlook: Outlook) -> str | None:
     return outlook.unsupported or next(refusals, None)
 
 
+def slips(outlook: Outlook) -> list[str]:
+    """A value that is nowhere in the file matches no bug, so a slip would read as ready."""
+    warnings = outlook.readiness.warnings if outlook.readiness else ()
+    return [one for one in warnings if as_message(one).code == "no-such-value"]
+
+
 def looks_ahead(outlook: Outlook, ready: Readiness) -> bool:
     """Whether there is a chance to give: the day is still to come, and the data can support it."""
     return ready.on > outlook.forecast.data.end and not why_unjudged(outlook)

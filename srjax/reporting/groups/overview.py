@@ -16,6 +16,7 @@ from srjax.forecasting.questions.groups import STATUSES, GroupStatus, last_failu
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.forecasting.questions.question import Cell
 from srjax.reporting.backlog.open_bugs import known_backlog
+from srjax.reporting.backlog.readiness import slips
 from srjax.reporting.pages import Element, Section, Table, Text
 from srjax.reporting.text import listed, shortened
 from srjax.reporting.wording import rate_figures
@@ -90,7 +91,7 @@ class Overview:
         lines = [f"Urgent bugs are open in {self._names(urgent)}."] if urgent else []
         lines += [f"{failures} have sped up in {self._names(rising)}."] if rising else []
         if self._goals:
-            lines += self._about_the_goal(attention)
+            lines += [*self._about_the_goal(attention), *slips(self._first)]
         elif steady := [row for row in attention if _is_steady(row.outlook)]:
             subject = "They" if rising else failures
             lines += [f"{subject} have not clearly slowed in {self._names(steady)}."]
