@@ -73,6 +73,11 @@ class Backlog(Result):
         return int(self.open_at(self.end))
 
     @property
+    def is_chosen_by_state(self) -> bool:
+        """Whether the `where` of `read` left out all the open bugs, or all the closed ones."""
+        return self.no_forecast is not None and self.no_forecast.code == "chosen-by-state"
+
+    @property
     def urgent(self) -> int:
         """The number of those that are known to be urgent, such as blockers and criticals."""
         return 0 if self.bugs is None else int((self.bugs.urgent & self.bugs.is_open).sum())

@@ -42,6 +42,8 @@ class Source:
     """Columns of versions, components or priorities, by which the file could be split."""
     where: tuple[str, ...] = field(default=(), compare=False)
     """The filters that chose the rows, each as COLUMN=VALUE or COLUMN!=VALUE."""
+    gate_doubts: tuple[Message, ...] = field(default=(), compare=False)
+    """Signs of missing failures that stop a gate, but give no warning: other uses may mean them."""
 
     def __post_init__(self) -> None:
         # Files stored by earlier releases hold plain text.

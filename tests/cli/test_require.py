@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -210,8 +211,35 @@ def test_criteria_that_the_file_cannot_answer_pass_no_gate(run):
     assert run('forecast xie --require "open <= 0" --gate')[0] == 2
     assert run(f'forecast {READ} --require "open <= 0 where Severity=High" --gate')[0] == 2
     assert run(f'forecast {READ} --require "open <= 0" --where Status=Closed --gate')[0] == 2
-    _, out, _ = run(f'forecast {READ} --require "open <= 0 where Priority=Blokcer" --gate --json')
-    assert "no-such-value" in [note["code"] for note in json.loads(out)["gate"]["note_details"]]
+
+
+@pytest.mark.parametrize("more", ["", "--by Version", "--where Version=1.0"])
+@pytest.mark.parametrize("value", ["Blokcer", "Highest"])
+def test_a_filter_that_misses_the_bugs_it_means_passes_no_gate(run, value, more):
+    line = f'forecast {READ} {more} --require "open <= 0 where Priority={value}"'
+    status, _, errors = run(f"{line} --gate")
+    assert (status, "some have 'Blocker'" in " ".join(errors.split())) == (2, True)
+    status, out, _ = run(line)
+    assert (status, re.findall(r"[Rr]eady on .*, with|0, met|  met now", out)) == (0, [])
+
+
+def test_a_value_that_is_like_no_other_has_an_answer_unless_strict(run):
+    line = f'forecast {READ} --require "open <= 0 where Version=3.0" --gate'
+    status, out, _ = run(f"{line} --json")
+    codes = [note["code"] for note in json.loads(out)["gate"]["note_details"]]
+    assert (status, "no-such-value" in codes, run(f"{line} --strict")[0]) == (0, True, 2)
+    assert run(line.replace("Version=3.0", "Priority=Critical") + " --strict")[0] == 0
+
+
+@pytest.mark.parametrize("state", ["Open", "Closed"])
+def test_a_filter_on_the_state_hides_new_bugs_from_no_gate(run, state):
+    line = f"forecast {READ} --where Status={state} --criterion 2 14 --gate"
+    assert (run(line)[0], run(f"{line} --complete")[0]) == (2, 0)
+
+
+def test_a_gate_says_if_the_file_has_no_open_report(run, bugs):
+    bugs.dropna().to_csv("bugs.csv", index=False)
+    assert "see that the export leaves none out" in run(f"forecast {READ} {BOTH} --gate")[1]
 
 
 @pytest.mark.slow

@@ -491,3 +491,103 @@ def test_real_trackers_agree_with_pandas(shared):
         with warnings.catch_warnings(action="ignore"):
             then = srjax.read(exported_on(frame, day), end=day)
         assert_same_knowledge(data, then)
+
+
+def picked(columns, where):
+    table = {"Created": [NOON[20], NOON[21]], "Resolved": [NOON[22], None], **columns}
+    return srjax.read(table).backlog.select(where)
+
+
+@pytest.mark.parametrize(
+    ("columns", "where", "meant"),
+    [
+        ({"Priority": ["Low", "Highest"]}, "Priority=Blocker", "Highest"),
+        ({"Priority": ["Low", "Highest"]}, "Priority=Critical", "Highest"),
+        ({"Priority": ["Low", "Urgent"]}, "Priority=Blocker", "Urgent"),
+        ({"Priority": ["P3", "P0"]}, "Priority=Blocker", "P0"),
+        ({"Priority": ["Mineure", "Bloquante"]}, "Priority=Blocker", "Bloquante"),
+        ({"Priority": ["Low", "Blocker"]}, "Priority=Blokcer", "Blocker"),
+        (
+            {"Priority": ["Blocker", "Critical"]},
+            ["Priority=Blocker", "Priority=Crtical"],
+            "Critical",
+        ),
+        ({"Severity": ["3 - Medium", "1 - Critical"]}, "Severity=Critical", "1 - Critical"),
+        ({"Severity": ["minor", "block"]}, "Severity=Blocker", "block"),
+        (
+            {"Priority": ["P3", "P3"], "Severity": ["minor", "blocker"]},
+            "Priority=Blocker",
+            "blocker",
+        ),
+        ({"Priority": ["Low", "Low"], "Labels": ["", "ui,blocker"]}, "Priority=Blocker", "blocker"),
+        ({"Labels": ["bug", "bug,release-blocker"]}, "Labels=blocker", "release-blocker"),
+        ({"Version": ["2.0.0", "v2.1.0"]}, "Version=2.1", "v2.1.0"),
+    ],
+)
+def test_a_value_that_the_file_writes_otherwise_is_doubted(columns, where, meant):
+    (doubt,) = picked(columns, where).doubts
+    assert (doubt.code, doubt.facts["meant"]) == ("no-such-value", [meant])
+
+
+@pytest.mark.parametrize(
+    ("columns", "where"),
+    [
+        ({"Priority": ["Major", "Critical"]}, "Priority=Blocker"),
+        ({"Priority": ["Major", "Blocker"]}, "Priority=Critical"),
+        ({"Priority": ["High", "Urgent"]}, "Priority=Immediate"),
+        ({"Priority": ["P2", "P1"]}, "Priority=P0"),
+        ({"Priority": ["Low", "Very high"]}, "Priority=High"),
+        ({"Priority": ["Low", "Highest"]}, ["Priority=Blocker", "Priority=Highest"]),
+        ({"Priority": ["Low", "Highest"]}, "Priority!=Blocker"),
+        ({"Labels": ["P1,block,crash", "non-blocker,blocked,critical"]}, "Labels=blocker"),
+    ],
+)
+def test_a_usual_priority_that_has_not_come_yet_is_not(columns, where):
+    assert picked(columns, where).doubts == ()
+
+
+def test_the_next_version_is_no_slip_for_this_one():
+    (doubt,) = picked({"Version": ["release 2.0", "release 2.1"]}, "Version=release 2.2").doubts
+    assert "meant" not in doubt.facts
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Status": ["Live", "Failed QA"], "Resolution": ["Fixed", "Fixed"]},
+        {"Status": ["Closed", "Needs feedback"]},
+        {"Status": ["Closed", "Not fixed"]},
+        {"Date reopened": [NOON[21], NOON[25]]},
+    ],
+)
+def test_a_bug_that_came_back_is_open_though_it_kept_its_date(columns):
+    table = {"Created": [NOON[20], NOON[21]], "Resolved": [NOON[22], NOON[23]], **columns}
+    assert srjax.read(table, end="2025-03-31").backlog.bugs.is_open.tolist() == [False, True]
+
+
+def test_fixes_that_await_their_closing_are_named_and_can_be_counted():
+    table = {"Created": [NOON[20], NOON[21]], "State": ["Closed", "Resolved"]}
+    table |= {"Resolved Date": [NOON[22], NOON[23]], "Closed Date": [NOON[24], None]}
+    assert "1 are fixed, and count as closed" in srjax.read(table).source.notes[0]
+    assert srjax.read(table, column="closed=Closed Date").backlog.open == 1
+
+
+def test_an_urgent_task_is_no_bug_but_is_named():
+    table = {"Key": ["A-1", "A-2", "A-3"], "Issue Type": ["Bug", "Task", "Task"], "Part": [*"aab"]}
+    table |= {"Created": NOON[20:23], "Resolved": [NOON[23], None, None]}
+    data = srjax.read(table | {"Priority": ["Blocker"] * 3}, where="Part=a", end="2025-03-31")
+    assert (data.backlog.open, "not counted as bugs: 'A-2'." in data.source.notes[0]) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("columns", "urgent"),
+    [
+        ({"Priority": ["normal"] * 2, "Severity": ["minor", "block"]}, 1),
+        ({"Priority": ["normal"] * 2, "Severity": ["minor", "crash"]}, 1),
+        ({"Priorität": ["Mittel", "Höchste"]}, 1),
+        ({"Priorité": ["Moyenne", "La plus haute"]}, 1),
+        ({"Labels": ["bug", "block,crash"]}, 0),
+    ],
+)
+def test_other_trackers_words_for_urgent(columns, urgent):
+    assert picked(columns, None).urgent == urgent

@@ -117,3 +117,30 @@ def test_counts_by_hand():
 def test_bad_counts_by_hand_are_refused(options, fault):
     with pytest.raises(srjax.DataError, match=fault):
         srjax.FailureCounts([1, 2], [1, 1], **options)
+
+
+AT_START, AT_END = [20, *(n + 20 for n in OPEN[:-1])], [n + 20 for n in OPEN]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Open at start of week": AT_START, "Fixed": FIXED},
+        {"Opening backlog": AT_START, "Fixed": FIXED},
+        {"Opening backlog": AT_START, "Closing backlog": AT_END},
+        {"Bugs remaining": AT_END},
+    ],
+)
+def test_a_backlog_that_is_carried_over(columns):
+    assert open_counts(srjax.read(WEEKS | columns)) == AT_END
+
+
+def test_a_column_of_reopened_bugs_adds_to_the_open_ones():
+    data = srjax.read(WEEKS | {"Fixed": FIXED, "Reopened": [0, 1, 0, 0, 2, 0]})
+    assert (open_counts(data), data.failures) == ([7, 7, 6, 10, 8, 7], 30)
+
+
+def test_the_open_ones_of_each_weeks_bugs_are_added_up():
+    with pytest.warns(srjax.SrjaxWarning, match="Their sum is open"):
+        data = srjax.read(WEEKS | {"Open": [1, 2, 0, 3, 1, 0], "Closed": [8, 5, 4, 2, 1, 3]})
+    assert data.backlog.open == 7

@@ -8,6 +8,7 @@ import pytest
 
 import srjax
 from srjax.data.observations import UNFIT_FOR_GATES
+from srjax.forecasting.questions.support import why_unsupported
 
 TODAY = dt.date.today()
 
@@ -117,3 +118,17 @@ def test_missing_pages_can_be_vouched_for(tmp_path):
     path = tmp_path / "page.json"
     path.write_text(json.dumps({"total": 99, "issues": [{"created": day} for day in CREATED]}))
     assert (codes(path)[1], codes(path, complete=True)[1]) == (["missing-pages"], [])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"end": range(7, 85, 7), "count": [21] * 11 + [1]},
+        {"time": [7] * 12, "fault": [21] * 11 + [1]},
+        {"T": range(1, 13), "CFC": [*range(21, 232, 21), 232]},
+    ],
+)
+def test_a_low_last_count_stops_a_gate_in_every_layout(table):
+    table = {name: list(cells) for name, cells in table.items()}
+    assert why_unsupported(codes(table)[0]).facts["codes"] == ["low-last-period"]
+    assert why_unsupported(codes(table, complete=True)[0]) is None

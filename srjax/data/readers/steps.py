@@ -1,11 +1,20 @@
 """From a table of cells to observations, with an account of how they were read."""
 
+from dataclasses import replace
+
 from srjax.base.arrays import Ints
 from srjax.base.errors import DataError
-from srjax.base.messages import join
+from srjax.base.messages import Message, join
 from srjax.data.backlog import Backlog
 from srjax.data.clock import Clock
-from srjax.data.observations import FailureCounts, FailureTimes, Lifetimes, Observations, Source
+from srjax.data.observations import (
+    UNFIT_FOR_GATES,
+    FailureCounts,
+    FailureTimes,
+    Lifetimes,
+    Observations,
+    Source,
+)
 from srjax.data.readers.backlogs.reports import read_export, report_backlog
 from srjax.data.readers.backlogs.sheets import sheet_backlog
 from srjax.data.readers.cells.dates import read_dates
@@ -28,6 +37,11 @@ from srjax.data.readers.words import quoted
 _NUMBERINGS = ("number", "id", "period", "time", "spare period", "spare time")
 _ABOUT_PAGES = ("missing-pages", "withheld-reports")
 _DATES = (*DATES, *(f"spare {role}" for role in DATES))
+_BY_STATE = Message(
+    "chosen-by-state",
+    "`where=` keeps only open bugs or only closed ones, so new bugs are missing. Leave out that "
+    "filter, or give `complete=True`.",
+)
 
 
 def read_table(whole: quiet_time.Unfiltered, options: Options) -> Observations:
@@ -86,11 +100,22 @@ def read_table(whole: quiet_time.Unfiltered, options: Options) -> Observations:
     backlog = _backlog(whole, table, columns, plan, raw, options)
     start_is_assumed = raw.clock.start is not None and options.start is None
     about = source(raw.extent, raw.clock, start_is_assumed and plan.row != "period")
+    about = replace(about, gate_doubts=_gate_doubts(table, plan, raw, options, backlog))
     if raw.counts is None:
         return FailureTimes(raw.times, raw.end, source=about, backlog=backlog)
     return FailureCounts(
         raw.times, raw.counts, covariates=covariates, source=about, backlog=backlog
     )
+
+
+def _gate_doubts(
+    table: Table, plan: Plan, raw: RawHistory, options: Options, backlog: Backlog | None
+) -> tuple[Message, ...]:
+    is_unfit = any(doubt.code in UNFIT_FOR_GATES for doubt in table.doubts)
+    found = [] if is_unfit else last_period.low_count(raw, plan, options)
+    if backlog and backlog.is_chosen_by_state and not options.complete:
+        found.append(_BY_STATE)
+    return tuple(found)
 
 
 def _backlog(

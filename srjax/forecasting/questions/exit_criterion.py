@@ -10,6 +10,8 @@ from srjax.forecasting.answers import Answer
 from srjax.forecasting.questions.context import Context
 from srjax.forecasting.questions.question import UNSUPPORTED, Cell, Goal, observed
 
+YOUNG = "younger-than-window"
+
 
 @dataclass(frozen=True)
 class ExitCriterion(Goal):
@@ -150,7 +152,7 @@ def too_young(context: Context, window: float) -> Message:
     """Why a window cannot be judged that reaches back to before observation began."""
     end, span = context.forecast.data.end, context.clock.span
     return Message(
-        "younger-than-window",
+        YOUNG,
         "A gate on a window of {window} needs that much history; there is {length}. If "
         "observation began earlier, read the data with `start=`.",
         window=Fact(span(window)).meaning(window),

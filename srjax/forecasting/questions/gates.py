@@ -11,9 +11,13 @@ from srjax.base.results import Result, counted, level_text, one_line, record
 from srjax.data.observations import History
 from srjax.forecasting.backtests.backtesting import Backtest
 from srjax.forecasting.forecasters import FORECASTERS
+from srjax.forecasting.questions.exit_criterion import YOUNG
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.forecasting.questions.support import require_support
 
+_NONE_OPEN = Message(
+    "no-open-reports", "The whole file has no open report: see that the export leaves none out."
+)
 _NOT_BACKTESTED = Message(
     "not-backtested",
     "A gate checks only the default forecaster on the history's own past. For this one, run a "
@@ -149,6 +153,8 @@ def _judge(outlook: Outlook, past: Backtest | None = None) -> Gate:
     notes: list[str] = []
     for question in outlook.questions.gated:
         if refusal := question.refusal(outlook):
+            if as_message(refusal).code != YOUNG:
+                raise DataError(refusal)
             return Gate(outlook.level, {}, refusal, still_open)
         text, chance = question.condition(outlook)
         probabilities[Message("condition", "{}", text, question=question.name)] = float(chance)
@@ -159,9 +165,11 @@ def _judge(outlook: Outlook, past: Backtest | None = None) -> Gate:
 
 def _about_open_bugs(history: History) -> Iterator[Message]:
     backlog = history.backlog
-    if backlog is None or (backlog.no_forecast and backlog.no_forecast.code == "chosen-by-state"):
+    if backlog is None or backlog.is_chosen_by_state:
         return
     yield Message("open-bugs", "{}.", backlog, open=backlog.open, urgent=backlog.urgent)
+    if history.reports and not history.reports.export.reports.is_open.any():
+        yield _NONE_OPEN
 
 
 def _about_the_past(outlook: Outlook, past: Backtest | None) -> Iterator[Message]:

@@ -65,7 +65,7 @@ class Require(Goal):
 
     def sentence(self, context: Context) -> str:
         ready, goal = readiness(context), f"The goal, {self._criteria(context)},"
-        if context.unsupported and ready.holds_now:
+        if (context.unsupported or self.refusal(context)) and ready.holds_now:
             return f"{goal} {UNSUPPORTED}."
         text = f"{goal} is {'met' if ready.holds_now else 'not met'} now."
         if not _looks_ahead(context):
@@ -87,10 +87,14 @@ class Require(Goal):
                 text += f", and {percent(one.probability)} likely to hold on the day"
             facts: dict[str, Any] = {"now": one.now, "probability": float(one.probability)}
             notes.append(Message("requirement", "{}.", text, criterion=one.text, **facts))
-        slips = (one for one in ready.warnings if as_message(one).code == "no-such-value")
-        return [*notes, *slips]
+        return [*notes, *_absent_values(context)]
 
     def refusal(self, context: Context) -> str | None:
+        # A filter that misses the bugs it was meant for would always hold.
+        slips = (one for one in _absent_values(context) if "meant" in one.facts)
+        return next(slips, None) or self._too_young(context)
+
+    def _too_young(self, context: Context) -> Message | None:
         ready = readiness(context)
         longest = max(one.requirement.window or 0 for one in ready.criteria)
         still_to_come = ready.on - context.forecast.data.end
@@ -108,7 +112,7 @@ class Require(Goal):
         ready = readiness(context)
         now = "met now" if ready.holds_now else "not met now"
         if self._is_unjudged(context):
-            return Cell("too new to say" if self.refusal(context) else "cannot be judged")
+            return Cell("too new to say" if self._too_young(context) else "cannot be judged")
         return Cell(percent(ready.probability), now) if _looks_ahead(context) else Cell(now)
 
     def caption(self, context: Context) -> str:
@@ -172,6 +176,11 @@ class ClosingSpeed(Question):
 def readiness(context: Context) -> "Readiness":
     """What `Require` found."""
     return cast("Readiness", context.results["readiness"])
+
+
+def _absent_values(context: Context) -> list[Message]:
+    doubts = map(as_message, readiness(context).warnings)
+    return [doubt for doubt in doubts if doubt.code == "no-such-value"]
 
 
 def _looks_ahead(context: Context) -> bool:

@@ -14,7 +14,8 @@ def why_unsupported(history: History) -> Message | None:
             "give `end=` one that has come.",
             end=history.clock.label(history.end),
         )
-    if doubts := [doubt for doubt in history.source.doubts if doubt.code in UNFIT_FOR_GATES]:
+    source = history.source
+    if doubts := [*(d for d in source.doubts if d.code in UNFIT_FOR_GATES), *source.gate_doubts]:
         text = "These data cannot support a gate. {}"
         return Message("unfit-for-gate", text, join(" ", doubts), codes=[d.code for d in doubts])
     return None

@@ -103,7 +103,7 @@ def state_columns(table: Table, columns: Columns) -> list[int]:
 
 def read_states(table: Table, columns: Columns) -> States:
     """Each row's state, from the surest column that tells: a flag, a category, then a status."""
-    is_open, is_closed = np.zeros((2, len(table)), dtype=bool)
+    is_open, is_closed, nothing = np.zeros((3, len(table)), dtype=bool)
 
     def take(opens: Bools, closes: Bools) -> None:
         untold = ~is_open & ~is_closed
@@ -118,15 +118,32 @@ def read_states(table: Table, columns: Columns) -> States:
     for column in columns.find("state category", "status"):
         take(saying(column, "open"), saying(column, *_VERDICTS))
     dated = closing_columns(table, columns)
+    if dated or is_closed.any():  # Or else "Failed" may be a test's result.
+        take(table.rows_where(columns.find("status"), terms.is_sent_back), nothing)
     for column in columns.find("resolution"):
         # Beside closing dates, only a status says that a report was opened again.
-        nothing = np.zeros(len(table), dtype=bool)
         if dated or not _is_set_on_closing(table, column):
             take(nothing, saying(column, *_VERDICTS) if dated or is_closed.any() else nothing)
         else:
             unresolved = ~table.rows_where([column], terms.is_set) | saying(column, "open")
             take(unresolved, ~unresolved)
     return States(is_open, is_closed)
+
+
+def reopened_since(table: Table, columns: Columns, closed: Floats, order: str | None) -> Bools:
+    """The rows that a column of reopenings dates after their closing."""
+    found = np.zeros(len(table), dtype=bool)
+    for column in columns.unchosen():
+        if headers.names_reopening_date(table.header[column]) and holds_dates(table, column):
+            found |= read_moments(table, column, order).seconds > closed
+    return found
+
+
+def lacks_sign_off(table: Table, dated: list[int]) -> Bools:
+    """Of the columns for a fix and for a later closing, the rows with a date in only the first."""
+    if len(dated) < 2 or not headers.says(table.header[dated[0]], "fixed"):
+        return np.zeros(len(table), dtype=bool)
+    return has_date(table, dated[0]) & ~has_date(table, dated[-1])
 
 
 def awaits_closing(table: Table, columns: Columns, is_dated: Bools) -> Bools:

@@ -12,6 +12,7 @@ from srjax.base.messages import Message
 from srjax.base.results import counted
 from srjax.data.backlog import ReportBacklog
 from srjax.data.bugs import Bugs, Export, Texts, Where
+from srjax.data.observations import Source
 from srjax.data.readers.backlogs import closings
 from srjax.data.readers.cells import priorities, terms
 from srjax.data.readers.cells.dates import DAY
@@ -56,6 +57,7 @@ class Reading(NamedTuple):
     too_early: Bools
     future: Bools
     reopened: Bools
+    unverified: Bools
     unknown: Bools
     fault: Message | None
     """Why a whole column of closing dates cannot be read."""
@@ -65,12 +67,15 @@ class Reading(NamedTuple):
 class _Filter:
     table: Table
     rows: Ints
+    is_strict: bool
     found: dict[object, tuple[Bools, tuple[Message, ...]]] = field(default_factory=dict)
 
     def __call__(self, where: Where) -> tuple[Bools, tuple[Message, ...]]:
         if (conditions := Options(where=where).conditions) not in self.found:
             table = self.table.copy()
             matching = filters.matching_rows(table, conditions, may_be_absent=True)
+            if self.is_strict:
+                Source(doubts=tuple(table.doubts)).require_no_doubts()
             self.found[conditions] = read_only(matching[self.rows]), tuple(table.doubts)
         return self.found[conditions]
 
@@ -89,7 +94,9 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
     # A date to come is a plan or a slip. With an end, it lies after that anyway.
     is_future = (closed > time.time() + 2 * DAY) & (options.end is None)
     # A tracker may leave the date of an earlier closing on a report that was opened again.
-    is_closed = (has_date | states.is_closed) & ~states.is_open & ~is_future
+    came_back = closings.reopened_since(whole, columns, closed, options.date_order or opened.order)
+    is_open = states.is_open | (came_back & ~states.is_closed)
+    is_closed = (has_date | states.is_closed) & ~is_open & ~is_future
     if dated:
         is_closed &= ~closings.awaits_closing(whole, columns, has_date)
     too_early = is_closed & (closed < opened.seconds) & _is_on_calendar(plan)
@@ -113,14 +120,15 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
     told = closings.state_columns(whole, columns)
     ranked = tuple(priorities.by_urgency(set(priority) - {""}))
     return Reading(
-        Export(reports.take(rows), _Filter(cells, rows), ranked, bool(has_dates)),
+        Export(reports.take(rows), _Filter(cells, rows, options.strict), ranked, bool(has_dates)),
         rows,
         dated or (told[:1] if is_told else []),
         told,
         undated=(is_closed & np.isnan(closed) & ~dismissed & bool(dated))[rows],
         too_early=too_early[rows],
         future=is_future[rows],
-        reopened=(has_date & states.is_open)[rows],
+        reopened=(has_date & is_open)[rows],
+        unverified=(is_closed & closings.lacks_sign_off(whole, dated) & ~dismissed)[rows],
         unknown=(~states.is_open & ~states.is_closed & (not dated))[rows],
         fault=fault,
     )
@@ -164,6 +172,7 @@ def report_backlog(
     if _is_chosen_by_state(table, options, reading):
         backlog = replace(backlog, no_forecast=_BY_STATE)
     table.notes.append(_note(table, reading, backlog))
+    table.notes += _about_other_types(table, options, reading, backlog)
     return backlog
 
 
@@ -255,6 +264,9 @@ def _note(table: Table, reading: Reading, backlog: ReportBacklog) -> str:
     remarks, own, reports = [how], backlog.own, reading.export.reports
     if reopened := (reading.reopened & own).sum():
         remarks.append(f"{reopened:,} with a closing date were opened again, and count as open")
+    if unverified := (reading.unverified & own).sum():
+        later = quoted(table.header[reading.columns[-1]])
+        remarks.append(f"{unverified:,} are fixed, and count as closed with no date in {later}")
     if (unknown := reading.rows[reading.unknown & own]).size:
         states = sorted({as_text(table.columns[reading.columns[0]][row]) for row in unknown})
         remarks.append(f"{unknown.size:,} in unknown states count as open: {listed(states, 4)}")
@@ -265,3 +277,20 @@ def _note(table: Table, reading: Reading, backlog: ReportBacklog) -> str:
     if not reports.is_open.any():
         remarks.append("the file has no open report: see that it leaves none out")
     return f"{counted(backlog.open, 'bug')} open ({'; '.join(remarks)})."
+
+
+def _about_other_types(
+    table: Table, options: Options, reading: Reading, backlog: ReportBacklog
+) -> list[Message]:
+    """A task may block a release too, but only bugs are counted."""
+    urgent = reading.export.reports.urgent & ~backlog.own & ~backlog.rest
+    if not urgent.any():
+        return []
+    rows = table.with_all_rows()
+    rows.kept = reading.rows[urgent]
+    urgent[urgent] = filters.matching_rows(rows, options.conditions, may_be_absent=True)
+    others = replace(backlog, own=urgent).bugs
+    own = set(backlog.bugs.ids)  # A row that repeats a bug's is no other report.
+    ids = [one for one in others.ids[others.is_open] if one not in own]
+    text = "Open and urgent, but not counted as bugs: {}. `keep_all=True` counts every report."
+    return [Message("", text, listed(ids, 4))] if ids else []

@@ -15,14 +15,16 @@ from srjax.data.readers.rows.histories import RawHistory
 from srjax.data.readers.table import Table
 from srjax.data.readers.words import quoted
 
+_KINDS = ("open", "closed", "start", "reopened")
+
 
 def sheet_backlog(
     table: Table, columns: Columns, plan: Plan, raw: RawHistory
 ) -> SheetBacklog | None:
     """None if no column tells. A column of open bugs is believed before one of closed bugs."""
-    found = {kind: _column(table, columns, plan, kind) for kind in ("open", "closed")}
+    found = {kind: _column(table, columns, plan, kind) for kind in _KINDS}
     used = {kind: column for kind, column in found.items() if column is not None}
-    if not used or raw.row_ends is None or raw.counts is None:
+    if not used.keys() & {"open", "closed"} or raw.row_ends is None or raw.counts is None:
         return None
     # Rows of one date are parts of a whole, such as components.
     row_ends, group = raw.row_ends, np.arange(len(table))
@@ -35,17 +37,28 @@ def sheet_backlog(
         except DataError as error:
             doubt = "{cause} So it is not used for the open bugs. Mend it, or give "
             table.doubt("unreadable-closings", doubt + "`column=ignore=NAME`.", cause=error.message)
-    if not numbers:
+    if not numbers.keys() & {"open", "closed"}:
         return None
     opened = _sums(group, read_counts(table.copy(), plan.columns))
     closed = np.zeros_like(opened)
     if "closed" in numbers:
         closed = _in_each_period(table, columns, plan, used["closed"], numbers["closed"], opened)
+    if "open" in numbers and _splits_each_row(numbers, opened):
+        table.doubt(
+            "open-by-row",
+            "In each row {column} and {} add up to the bugs found, so they are taken to tell how "
+            "that row's bugs stand today. Their sum is open, but the pace of closing is a guess.",
+            table.name(used["closed"]),
+            column=table.name(used["open"]),
+        )
+        closed = numbers["closed"]
+        del numbers["open"]
+    opened = opened + numbers.get("reopened", 0)
+    if "open" not in numbers and "start" in numbers:
+        last = max(numbers["start"][-1] + opened[-1] - closed[-1], 0)
+        numbers["open"] = np.append(numbers["start"][1:], last)
     if "open" in numbers:
-        at_start = max(int(numbers["open"][0] - opened[0] + closed[0]), 0)
-        rises = np.diff(numbers["open"], prepend=at_start)
-        opened = np.maximum(opened, rises)  # Bugs may also be opened again.
-        closed = opened - rises
+        at_start, opened, closed = _to_match(numbers["open"], opened, closed)
     elif at_start := fewest_at_start(opened, closed):
         table.doubt(
             "open-at-start",
@@ -67,6 +80,21 @@ def sheet_backlog(
     return backlog
 
 
+def _splits_each_row(numbers: dict[str, Ints], opened: Ints) -> bool:
+    """So does a pivot table of states by week found. Its Open is not the whole backlog."""
+    if "closed" not in numbers or not numbers["open"][:-1].any():
+        return False
+    return bool((numbers["open"] + numbers["closed"] == opened).all())
+
+
+def _to_match(still_open: Ints, opened: Ints, closed: Ints) -> tuple[int, Ints, Ints]:
+    """The bugs open at the start, opened and closed that leave so many open after each row."""
+    at_start = max(int(still_open[0] - opened[0] + closed[0]), 0)
+    rises = np.diff(still_open, prepend=at_start)
+    opened = np.maximum(opened, rises)  # Bugs may also be opened again.
+    return at_start, opened, opened - rises
+
+
 def _sums(group: Ints, values: Floats | Ints, size: int = 0) -> Ints:
     return read_only(np.bincount(group, values, size).astype(np.int64))
 
@@ -76,7 +104,8 @@ def _column(table: Table, columns: Columns, plan: Plan, kind: str) -> int | None
     free = [column for column in columns.unchosen() if column not in plan.columns.values()]
     named = [c for c in free if headers.backlog_count(table.header[c]) == kind]
     named.sort(key=lambda c: [headers.says(table.header[c], w) for w in ("fixed", "cumulative")])
-    return next(iter(columns.find(kind) or [c for c in named if holds_numbers(table, c)]), None)
+    chosen = columns.find(kind) if kind in ("open", "closed") else []
+    return next(iter(chosen or [c for c in named if holds_numbers(table, c)]), None)
 
 
 def _in_each_period(

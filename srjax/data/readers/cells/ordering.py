@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from srjax.data.readers.words import fold, key, words
 
 _RANKS = (
-    "blocker blocking showstopper immediate emergency bloquant bloquante bloqueante bloqueador "
-    "sofort immediat inmediata imediata",
-    "urgent urgente dringend highest veryhigh fatal",
+    "blocker blocking block showstopper immediate emergency bloquant bloquante bloqueante "
+    "bloqueador sofort immediat inmediata imediata",
+    "urgent urgente dringend highest veryhigh fatal crash hochste sehrhoch laplushaute treshaute "
+    "masalta muyalta maisalta altissima",
     "critical critique critica critico kritisch severe",
     "high haute haut elevee alta alto hoch",
     "major majeur majeure mayor",

@@ -10,6 +10,10 @@ from srjax.data.readers.words import fold, items, key, words
 
 _CODE = re.compile(r"(?:priority|prio|severity|sev)?[ps]?(\d)(?!\d)")
 _SCOPES = terms.TERMS["priority_scope"]
+_SCALES = ({"blocker", "showstopper", "critical"}, {"immediate", "urgent"}, {"highest"})
+"""The urgent priorities that trackers have side by side."""
+_ONLY_IN_COLUMNS = {"block", "crash"}
+"""Mantis's worst severities. As labels they tell what a report is about."""
 
 
 def rank(text: str) -> int | None:
@@ -41,6 +45,21 @@ def is_usual(text: str) -> bool:
     return rank(text) is not None and all(one in RANK_OF or _CODE.fullmatch(one) for one in parts)
 
 
+def may_stand_for(seen: str, wanted: str, same_rank: bool) -> bool:
+    """Whether an urgent priority may be a file's word for another: Highest for Blocker, but not
+    Critical, which is a step of the same scale."""
+    if not is_usual(seen) or max(level(seen), level(wanted)) > 1:
+        return False
+    if same_rank:
+        return _is_priority(seen) and rank(seen) == rank(wanted)
+    return rank(seen) == rank(wanted) or _scale(seen) != _scale(wanted)
+
+
+def _scale(text: str) -> int | str:
+    named = (n for n, scale in enumerate(_SCALES) if scale & {key(text), *words(text)})
+    return next(named, "numbered" if _CODE.match(key(text)) else "other")
+
+
 def among_labels(text: str) -> str:
     """The most urgent label that is a priority, such as P1 or "priority: high", or ""."""
     found = [label for label in items(text) if _is_priority(label)]
@@ -58,6 +77,8 @@ def _is_priority(label: str) -> bool:
     parts = words(label)
     if parts[1:] and parts[0] in terms.TERMS["priority"]:
         return True
+    if _ONLY_IN_COLUMNS.intersection(parts):
+        return False
     is_coded = re.match(r"(p|sev)\W?\d(?![\w.])|s[0-2]$", fold(label))
     is_named = all(part in RANK_OF or part in _SCOPES for part in parts)
     return rank(label) is not None and bool(is_coded or is_named)

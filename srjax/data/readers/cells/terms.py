@@ -23,6 +23,11 @@ def mentions_state(text: str, *kinds: str) -> bool:
     return any(found & TERMS[kind] for kind in kinds) or mentions(text, *kinds)
 
 
+def is_sent_back(text: str) -> bool:
+    """Whether a state is such as "Failed QA" or "Needs work"."""
+    return not TERMS["sent_back"].isdisjoint(words(text))
+
+
 def is_fixed(text: str) -> bool:
     """Whether a state says no more than that a report is resolved."""
     return key(text) in TERMS["fixed"]

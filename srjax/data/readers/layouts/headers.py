@@ -113,17 +113,31 @@ def names_closing_date(name: str) -> bool:
     return bool(phrase & closing) and not rest and not is_verdict
 
 
+def names_reopening_date(name: str) -> bool:
+    """Whether a name is that of the date on which a report was opened again."""
+    phrase = set(words(name)) - WORDS["date_filler"] - WORDS["date"] - {"last"}
+    return key("".join(sorted(phrase, reverse=True))) in WORDS["reopened"]  # Also "Re-opened"
+
+
 def flag_meaning(name: str) -> str | None:
     """What a yes means under a name such as is_open or Fixed?: "open", "closed" or neither."""
     return _open_or_closed(name, set(words(name)) - {"is"}, WORDS["finished"])
 
 
 def backlog_count(name: str) -> str | None:
-    """Which bugs a sheet's column counts, going by its name: "open", "closed" or neither."""
+    """Which bugs a sheet's column counts, by its name: "open", "closed", "reopened" or "start",
+    for those open as a period begins."""
     around = ("failures", "failure", "count", "cumulative", "total", "period", "per", "so_far")
     phrase = set(words(name)).difference(WORDS["backlog_filler"], *(WORDS[one] for one in around))
-    if says(name, "per") or not {"this", "end"}.isdisjoint(words(name)):
+    if says(name, "per") or not {"this", "end", "start", "beginning"}.isdisjoint(words(name)):
         phrase -= _CALENDAR  # "Closed this week", but not "Days open"
+    if phrase and phrase <= WORDS["reopened"] and "%" not in name:
+        return "reopened"
+    if phrase & WORDS["at_start"]:
+        return "start" if _open_or_closed(name, phrase - WORDS["at_start"], ()) == "open" else None
+    is_left = not phrase and "remaining" in words(name) and says(name, "failures")
+    if is_left or phrase == {"closing", "backlog"}:
+        return "open"
     # What is merely "completed" may be tests or tasks.
     return _open_or_closed(name, phrase, WORDS["finished"] if says(name, "failures") else ())
 

@@ -6,11 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from srjax.base.arrays import Bools
-from srjax.base.messages import Message
-from srjax.data.readers.cells import priorities, terms
 from srjax.data.readers.cells.numbers import to_number
-from srjax.data.readers.layouts import headers
 from srjax.data.readers.options import Condition
+from srjax.data.readers.rows import absent_values
 from srjax.data.readers.table import BY_WHERE, BadOption, NoRowsLeft, Table, as_text
 from srjax.data.readers.words import fold, items, listed
 
@@ -37,43 +35,27 @@ def matching_rows(
         groups.setdefault((tuple(table.find(name)), wanted), []).append(value)
     keep = np.ones(len(table), dtype=bool)
     for (columns, wanted), values in groups.items():
-        matching = np.zeros(len(table), dtype=bool)
-        for value in values:
-            rows = rows_with(table, columns, value)
-            if not rows.any() and not (may_be_absent and _is_usual(table, columns[0], value)):
-                doubt = Message(
-                    "no-such-value",
-                    "`where=`: no row has {value!r} in {column}, only {seen}.",
-                    value=value,
-                    column=table.name(columns[0]),
-                    seen=listed(_nearest_first(table, columns[0], as_text(value))),
-                )
-                if wanted and len(set(values)) == 1 and not may_be_absent:
-                    raise BadOption(doubt)
-                table.doubts.append(doubt)
-            matching |= rows
+        found = {value: rows_with(table, columns, value) for value in values}
+        matching = np.logical_or.reduce(list(found.values()))
+        for value in (value for value, rows in found.items() if not rows.any()):
+            if may_be_absent:
+                _doubt_if_slip(table, columns[0], value, matching if wanted else None)
+                continue
+            doubt = absent_values.no_such_value(table, columns[0], value, "`where=`: no")
+            if wanted and len(found) == 1:
+                raise BadOption(doubt)
+            table.doubts.append(doubt)
         keep &= matching == wanted
         table.chosen_by |= set(columns if wanted else ())
     return keep
 
 
-def _is_usual(table: Table, column: int, value: str | float) -> bool:
-    """Whether a column may yet get a usual priority: Blocker may, but not among P1 to P5."""
-    text, name = as_text(value), table.header[column]
-    if headers.role_of(name) == "labels":
-        return priorities.is_usual(text)
-    if not headers.says(name, "priority") or not priorities.is_usual(text):
-        return False
-    seen = [one for one in map(as_text, set(table.cells(column))) if terms.is_priority(one)]
-    return not seen or any(one[-1].isdigit() == text[-1].isdigit() for one in seen)
-
-
-def _nearest_first(table: Table, column: int, wanted: str) -> list[str]:
-    """A column's values, beginning with those that hold the one wanted, such as 2.0.0 for 2.0."""
-    values, wanted = {as_text(cell) for cell in table.cells(column)}, fold(wanted)
-    return sorted(
-        values, key=lambda one: (0, len(one), one) if wanted in fold(one) else (1, 0, one)
-    )
+def _doubt_if_slip(table: Table, column: int, value: str | float, counted: Bools | None) -> None:
+    """A slip in a value that is barred hides no row, and has nothing `counted`."""
+    if counted is not None and (slip := absent_values.probable_slip(table, column, value, counted)):
+        table.doubts.append(slip)
+    elif not absent_values.may_yet_come(table, column, value):
+        table.doubts.append(absent_values.no_such_value(table, column, value, "No"))
 
 
 def rows_with(table: Table, columns: Sequence[int], value: str | float) -> Bools:

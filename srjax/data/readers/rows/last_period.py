@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from srjax.base.arrays import Floats
+from srjax.base.messages import Message
 from srjax.data.clock import is_today
 from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
@@ -40,9 +40,8 @@ def settle(
                 last=clock.label(last_row),
                 days=raw.last - last_row,
             )
-    is_calendar = plan.columns.keys() & {"date", "period"} and "clock" not in plan.columns
-    if is_calendar and options.end is None and not options.complete:
-        _doubt_low_count(table, raw.times, raw.counts)
+    if plan.columns.keys() & {"date", "period"}:
+        table.doubts += low_count(raw, plan, options)
     return raw
 
 
@@ -69,23 +68,24 @@ def _whole_periods(raw: RawHistory, table: Table, today: float, options: Options
     return replace(raw, times=raw.times[:over], counts=raw.counts[:over], why=why)
 
 
-def _doubt_low_count(table: Table, ends: Floats, counts: Floats) -> None:
+def low_count(raw: RawHistory, plan: Plan, options: Options) -> list[Message]:
     """No date tells whether a row was filled in before its period was over, but its count may."""
-    widths = np.diff(ends, prepend=0.0)
+    counts, is_vouched = raw.counts, options.end is not None or options.complete
+    if counts is None or plan.row != "period" or "clock" in plan.columns or is_vouched:
+        return []
+    widths = np.diff(raw.times, prepend=0.0)
     before = (counts / widths)[-1 - _COMPARED : -1]
     if before.size < 6:
-        return
+        return []
     count, fewest = float(counts[-1]), float(before.min() * widths[-1])
     if count >= fewest / 3:
-        return
+        return []
     # Chernoff's bound on the chance of so low a Poisson count, even at the lowest of those rates
     log_chance = count - fewest + (count * math.log(fewest / count) if count else 0.0)
-    if log_chance < math.log(0.01):
-        table.doubt(
-            "low-last-period",
-            "The last period has {failures:,} failure(s), far fewer than any of the {} before it, "
-            "so it may only have begun. If so, remove its row. If it is over, give "
-            "`complete=True`.",
-            before.size,
-            failures=int(count),
-        )
+    if log_chance >= math.log(0.01):
+        return []
+    text = (
+        "The last period has {failures:,} failure(s), far fewer than any of the {} before it, so "
+        "it may only have begun. If so, remove its row. If it is over, give `complete=True`."
+    )
+    return [Message("low-last-period", text, before.size, failures=int(count))]
