@@ -56,7 +56,7 @@ class Basis:
     @cached_property
     def reports(self) -> Reports | None:
         """The single bugs, if they are known."""
-        return self.data.reports and Reports.of(self.data.reports)
+        return None if self.data.reports is None else Reports.of(self.data.reports)
 
     @cached_property
     def chosen(self) -> tuple[Lives, list[Tally]]:

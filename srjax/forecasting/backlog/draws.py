@@ -24,13 +24,13 @@ def binomial(u: Floats, sizes: Floats, chances: Floats) -> Floats:
     """The quantiles u of binomials."""
     u, sizes, chances = np.broadcast_arrays(u, sizes, chances)
     found = ((sizes > 0) & (u > 1 - chances)).astype(float)
-    several = np.nonzero(sizes > 1)
-    u, sizes, chances = u[several], sizes[several], chances[several]
+    several = np.flatnonzero(sizes > 1)
+    u, sizes, chances = (x.take(several) for x in (u, sizes, chances))
     # Counting the rarer outcome takes fewer steps.
     flip = chances > 0.5
     rarer = np.where(flip, 1 - chances, chances)
     counts = np.minimum(negative_binomial(np.where(flip, 1 - u, u), sizes * rarer, -rarer), sizes)
-    found[several] = np.where(flip, sizes - counts, counts)
+    found.put(several, np.where(flip, sizes - counts, counts))
     return found
 
 
@@ -41,8 +41,10 @@ def negative_binomial(u: Floats, means: Floats, overdispersion: Floats) -> Float
     """
     shape = np.broadcast_shapes(u.shape, means.shape, overdispersion.shape)
     u, means, excess = (np.broadcast_to(x, shape).ravel() for x in (u, means, overdispersion))
-    found, large = np.empty(u.size), means > _MOST_SUMMED
-    for chosen, method in ((large, _by_moments), (~large, _by_summing)):
+    found, is_large = np.zeros(u.size), means > _MOST_SUMMED
+    # A count is 0 with a probability of at least 1 less its mean.
+    small, large = np.flatnonzero(~is_large & (u > 1 - means)), np.flatnonzero(is_large)
+    for chosen, method in ((small, _by_summing), (large, _by_moments)):
         found[chosen] = method(u[chosen], means[chosen], excess[chosen])
     return found.reshape(shape)
 
@@ -53,7 +55,7 @@ def _by_summing(u: Floats, means: Floats, excess: Floats) -> Floats:
     masses = np.exp(-means * clusters)
     base, growth, short = means / (1 + excess), excess / (1 + excess), u - masses
     found, places, count = np.zeros(u.size), np.arange(u.size), 0
-    while (going := np.flatnonzero((short > 0) & (masses > 0))).size:
+    while (going := ((short > 0) & (masses > 0)).nonzero()[0]).size:
         places, base, growth = places[going], base[going], growth[going]
         masses = masses[going] * (base + growth * count) / (count + 1)
         short, count = short[going] - masses, count + 1
@@ -68,6 +70,6 @@ def _by_moments(u: Floats, means: Floats, excess: Floats) -> Floats:
     root = (normal - skews / 6) * skews / 6
     counts = means + sds * (normal - skews / 6) * (1 + root + root**2 / 3)
     skewed = skews > 1
-    scales = 1 + excess[skewed]
-    counts[skewed] = special.gammaincinv(means[skewed] / scales, u[skewed]) * scales
-    return np.maximum(np.round(counts), 0)
+    shapes, scales = means[skewed] / excess[skewed], 1 / np.log1p(1 / excess[skewed])
+    counts[skewed] = special.gammaincinv(shapes, u[skewed]) * scales - shapes / 2
+    return np.asarray(np.maximum(np.round(counts), 0))

@@ -4,7 +4,7 @@ Bugs are followed in cohorts of one age and priority, so the cost does not grow 
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +21,14 @@ from srjax.forecasting.backlog.model import exposure
 from srjax.forecasting.backlog.model.constants import Constants
 from srjax.forecasting.backlog.model.exposure import Cohorts, Lives, Tally
 from srjax.forecasting.backlog.model.hazards import estimate_hazards
-from srjax.forecasting.backlog.model.pace import Noise, cumulative_hazards, draw_noise, paces
+from srjax.forecasting.backlog.model.pace import (
+    Noise,
+    Workload,
+    cumulative_hazards,
+    draw_noise,
+    paces,
+    workload,
+)
 from srjax.forecasting.backlog.model.shares import estimate_share
 from srjax.forecasting.backlog.requirements import Filter
 
@@ -53,19 +60,20 @@ class Futures:
 
     def opened(self, where: Filter, wait: float) -> Floats:
         """The bugs opened between now and a wait."""
-        return sum(self._arrivals[i][: self._place(wait)].sum(axis=0) for i in self._members(where))
+        return self._total(where, lambda i: self._arrivals[i][: self._place(wait)].sum(axis=0))
 
     def failures(self, where: Filter, first: float, last: float) -> Floats:
         """The failures between two waits."""
         periods = slice(self._place(first), self._place(last))
-        return sum(self._failures[i][periods].sum(axis=0) for i in self._members(where))
+        return self._total(where, lambda i: self._failures[i][periods].sum(axis=0))
 
     def open(self, where: Filter, wait: float, speed: float) -> Floats:
         """The bugs open after a wait, if the hazard of closing is multiplied by `speed`."""
-        return sum(self._closing(i).open(self._place(wait), speed) for i in self._members(where))
+        return self._total(where, lambda i: self._closing(i).open(self._place(wait), speed))
 
-    def _members(self, where: Filter) -> list[int]:
-        return [i for i, group in enumerate(self._groups) if where in group.filters]
+    def _total(self, where: Filter, of_group: Callable[[int], Floats]) -> Floats:
+        members = (i for i, group in enumerate(self._groups) if where in group.filters)
+        return sum(map(of_group, members), np.zeros(self.size))
 
     def _place(self, wait: float) -> int:
         return int(np.abs(self._waits - wait).argmin())
@@ -112,16 +120,29 @@ class Futures:
 
     def _closing(self, i: int) -> "_Closing":
         if i not in self._closings:
-            edges = self._waits / self._basis.day
-            self._closings[i] = _Closing(self._basis, self._groups[i], i, edges, self._arrivals[i])
+            future = self._waits / self._basis.day, self._arrivals[i], self._workload
+            self._closings[i] = _Closing(self._basis, self._groups[i], i, *future)
         return self._closings[i]
+
+    @cached_property
+    def _workload(self) -> Workload:
+        """A rise that is forecast is not taken to speed the team up: more bugs must not help."""
+        rate = exposure.recent_rate(self._basis.chosen[0])
+        came, usual = workload(self._waits / self._basis.day, np.sum(self._arrivals, axis=0), rate)
+        return Workload(came, np.maximum(usual, np.median(came[:FEWER_FUTURES], axis=0)))
 
 
 class _Closing:
     """The cohorts of one group: those open now, and then one for each period to come."""
 
     def __init__(
-        self, basis: Basis, group: Group, number: int, edges: Floats, arrivals: Floats
+        self,
+        basis: Basis,
+        group: Group,
+        number: int,
+        edges: Floats,
+        arrivals: Floats,
+        load: Workload,
     ) -> None:
         size, seed = arrivals.shape[1], basis.seed
         lives, like, tallies = _past(basis, group)
@@ -135,8 +156,14 @@ class _Closing:
         self._u = np.vstack([of_open, uniforms(arrivals.shape, seed, _COMING, number)[::-1]])
         is_sheet = np.array(basis.reports is None)
         self._paces = [
-            _rates_and_paces(basis.constants, tallies, is_sheet, _noise(seed, block, number))
-            for block in range(size // FEWER_FUTURES)
+            _rates_and_paces(
+                basis.constants,
+                tallies,
+                is_sheet,
+                Workload(came, load.usual),
+                _noise(seed, block, number),
+            )
+            for block, came in enumerate(np.split(load.came, size // FEWER_FUTURES))
         ]
         self._hazards: tuple[int, Floats] | None = None
         self._latest: tuple[int, float, Floats] | None = None
@@ -186,10 +213,10 @@ def _noise(seed: int, block: int, group: int) -> Noise:
 
 @program(is_brief=always)
 def _rates_and_paces(
-    constants: Constants, tallies: Tally, is_sheet: Array, noise: Noise
+    constants: Constants, tallies: Tally, is_sheet: Array, load: Workload, noise: Noise
 ) -> tuple[Array, Array]:
     hazards = estimate_hazards(constants.hazards, tallies, is_sheet)
-    return hazards.rates, paces(constants.pace, hazards, noise)
+    return hazards.rates, paces(constants.pace, hazards, load, noise)
 
 
 _cumulative = program(is_brief=always)(cumulative_hazards)

@@ -52,8 +52,9 @@ class Reports:
 
     def lives(self, rows: Bools) -> Lives:
         """The lives of some of them."""
-        columns = self.opened, self.left, self.ranks, self.seen_closed
-        return exposure.lives_of_bugs(*(column[rows] for column in columns))
+        return exposure.lives_of_bugs(
+            self.opened[rows], self.left[rows], self.ranks[rows], self.seen_closed[rows]
+        )
 
     def split(self, filters: Sequence[Filter]) -> list[Group]:
         """The groups that hold bugs, and an empty one for each filter that has none yet."""

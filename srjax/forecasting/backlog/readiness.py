@@ -12,6 +12,7 @@ from srjax.base.arrays import Floats, read_only
 from srjax.base.errors import DataError, check_count, check_level, check_positive, warn
 from srjax.base.messages import Message, details, join
 from srjax.base.results import Result, level_text, percent, record, text_table
+from srjax.data.backlog import ReportBacklog
 from srjax.data.bugs import Bugs
 from srjax.data.clock import When
 from srjax.data.observations import FailureCounts, failures_by
@@ -159,7 +160,7 @@ class Readiness(Result):
         """The open bugs that count toward a limit which is exceeded now, oldest first. None if
         single bugs and their states are not known."""
         backlog = self._basis.data.backlog
-        if backlog is None or backlog.bugs is None:
+        if not isinstance(backlog, ReportBacklog):
             return None
         counted = np.zeros(len(backlog.bugs), dtype=bool)
         for one in self.criteria:
@@ -184,8 +185,7 @@ class Readiness(Result):
         check_level(level)
         data, last = self._basis.data, self._horizon(horizon)
         if self.holds_now:
-            about = {"never_probability": 0.0, "horizon": last, "date": data.clock.date(data.end)}
-            return Answer(0.0, 0.0, self._caveats(data.end), **about)
+            return Answer(0.0, 0.0, self._caveats(data.end), 0.0, last, data.clock.date(data.end))
         waits = self._first_waits(last)
         wait, error = quantile_of(waits, level)
         # The day itself was judged on more futures, and may lie between two that were looked at.
@@ -231,8 +231,7 @@ class Readiness(Result):
 
         speed = least(level)
         error = speed - least(level - chances[speed].mcse) if speed < math.inf else 0.0
-        others = (caveat for caveat in self.what_if(1.0).warnings)
-        return Answer(speed, error, (_ASSUMED, *others))
+        return Answer(speed, error, (_ASSUMED, *self.what_if(1.0).warnings))
 
     def replay(self, weeks: int = 8) -> Replay:
         """The chance of being ready on the same day, as it stood each week before.

@@ -87,7 +87,7 @@ def tally(lives: Lives) -> Tally:
     found = np.zeros((3, LOOKBACKS.size - 1, RANKS, AGES.size))
     for window, (end, start) in enumerate(zip(-LOOKBACKS[:-1], -LOOKBACKS[1:], strict=True)):
         rows = np.flatnonzero((lives.opened <= end) & (lives.left > start))
-        opened, left, ranks, sizes, closings, bulk = (column[rows] for column in lives)
+        opened, left, ranks, sizes, closings, bulk = Lives._make(column[rows] for column in lives)
         first, last = np.maximum(start - opened, 0), np.minimum(left, end) - opened
         cells, has_left = _cells(last, ranks), left <= end
         found[:, window] = (
@@ -102,6 +102,12 @@ def openings(opened: Floats, sizes: Floats | None = None) -> Floats:
     """How many bugs were opened in each window of the past."""
     windows = np.searchsorted(LOOKBACKS, -opened, "right") - 1
     return np.bincount(windows, sizes, LOOKBACKS.size)[:-1].astype(float)
+
+
+def recent_rate(lives: Lives) -> float:
+    """The bugs opened per day, in the last eight weeks or since the first."""
+    days = min(max(-lives.opened.min(initial=0), 7), 56)
+    return float(lives.sizes @ (lives.opened > -56) / days)
 
 
 def cohort_of(ages: Floats, ranks: Ints) -> Ints:

@@ -29,8 +29,8 @@ class Hazards(NamedTuple):
     rates: Array
     """Per day, at the usual pace. Indexed [step, rank, band, part], where the parts follow the pace
     for young bugs, the pace for old ones, and bulk closing."""
-    evidence: Array
-    """How little the estimate rests on, indexed [measure, young or old]."""
+    doubts: Array
+    """Reasons to be less sure of the pace, indexed [measure, young or old]."""
 
 
 def weights_of_past(update: Updates) -> Array:
@@ -54,7 +54,8 @@ def estimate_hazards(constants: HazardConstants, tallies: Tally, is_sheet: Array
         log_hazards: Array, step: tuple[Array, Updates, Array, Array]
     ) -> tuple[Array, Array]:
         which, update, age_reach, rank_reach = step
-        both = jnp.stack([tallies.closings[which], tallies.days[which] * jnp.exp(log_hazards)])
+        closings, _, days = (jnp.asarray(table)[which] for table in tallies)
+        both = jnp.stack([closings, days * jnp.exp(log_hazards)])
         kernels = _kernel(RANKS, rank_reach), _kernel(AGES.size, age_reach)
         seen, expected = (
             kernels[0] @ jnp.tensordot(weights_of_past(update), both, (0, 1)) @ kernels[1]
@@ -64,9 +65,10 @@ def estimate_hazards(constants: HazardConstants, tallies: Tally, is_sheet: Array
 
     which = np.indices(constants.lasting.shape)[0]
     steps = which, constants.updates, constants.age_reach, constants.rank_reach
-    _, changes = jax.lax.scan(one_step, usual, jax.tree.map(jnp.ravel, steps))
-    left = 1 / (1 + (STEPS + STEP_LENGTHS / 2)[:, None] / jnp.exp(constants.lasting).ravel())
-    change = jnp.tensordot(left, changes, 1)
+    now, changes = jax.lax.scan(one_step, usual, jax.tree.map(jnp.ravel, steps))
+    stall = -jax.nn.sigmoid(constants.stall) @ _shortfalls(tallies, now)
+    change = jnp.tensordot(_left(constants.lasting.ravel()), changes, 1)
+    change += stall * _left(constants.stall_lasting)[..., None]
 
     past = weights_of_past(constants.bulk_update)[:, None, None]
     expected = tallies.days[0] * jnp.exp(constants.bulk_by_age)
@@ -76,9 +78,31 @@ def estimate_hazards(constants: HazardConstants, tallies: Tally, is_sheet: Array
     bulk = constants.bulk_by_age + habit + jax.nn.sigmoid(constants.bulk_following) * change
     rates = jnp.exp(usual + change)[..., None] * ages, jnp.exp(bulk)[..., None]
 
+    return Hazards(jnp.concatenate(rates, axis=-1), _doubts(tallies, now, ages, is_sheet))
+
+
+def _left(lasting: Array) -> Array:
+    """The share of some effects that is left in each step, indexed [step, effect]."""
+    return 1 / (1 + (STEPS + STEP_LENGTHS / 2)[:, None] / jnp.exp(lasting))
+
+
+def _shortfalls(tallies: Tally, log_hazards: Array) -> Array:
+    """A dip usually passes, but a team that has all but stopped should not be counted on."""
+    lately = _AGO < 28
+    seen = (tallies.closings + tallies.bulk)[1:, lately].sum(axis=(1, 2, 3))
+    expected = (tallies.days[1:, lately] * jnp.exp(log_hazards)).sum(axis=(1, 2, 3))
+    return jax.nn.relu(jnp.log((expected + 1) / (1.5 * seen + 2 * jnp.sqrt(seen + 1))))
+
+
+def _doubts(tallies: Tally, log_hazards: Array, ages: Array, is_sheet: Array) -> Array:
+    """How few closings each tally has, how unsteady the pace has been, and whether ages are only
+    inferred. The first two kinds are scaled to lie around 0."""
     closings = jnp.tensordot(_RECENT, tallies.closings.sum(axis=2), (0, 1)) @ ages
-    evidence = jnp.vstack([(1 + closings) ** -0.25, jnp.full(2, is_sheet * 1.0)])
-    return Hazards(jnp.concatenate(rates, axis=-1), evidence)
+    expected = (tallies.days[1] * jnp.exp(log_hazards)).sum(axis=1) @ ages
+    seen = (tallies.closings[1] + tallies.bulk[1]).sum(axis=1) @ ages
+    unsteady = jnp.abs(jnp.log((seen + 5) / (expected + 5)))[_AGO < 224].mean(axis=0)
+    few = (1 + closings) ** -0.25
+    return jnp.vstack([3 * (few - 0.4), 4 * (unsteady - 0.2), jnp.full(2, is_sheet * 1.0)])
 
 
 def _kernel(size: int, reach: Array) -> Array:

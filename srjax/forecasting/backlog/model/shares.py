@@ -5,7 +5,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from srjax.forecasting.backlog.model.constants import ShareConstants
+from srjax.forecasting.backlog.model.exposure import LOOKBACKS
 from srjax.forecasting.backlog.model.hazards import log_factor, weights_of_past
+
+_FORTNIGHT = (LOOKBACKS[1:] <= 14) * 1.0
 
 
 def estimate_share(constants: ShareConstants, own: Array, everyone: Array) -> tuple[Array, Array]:
@@ -21,6 +24,9 @@ def estimate_share(constants: ShareConstants, own: Array, everyone: Array) -> tu
     for update in later:
         past = weights_of_past(update)
         log_share += log_factor(update, past @ own[1], past @ everyone[1] * jnp.exp(log_share))
-    steady, falling = jnp.exp(constants.variances)
+    seen, expected = _FORTNIGHT @ own[1], _FORTNIGHT @ everyone[1] * jnp.exp(log_share)
+    surge = jax.nn.relu(jnp.log((seen + 1) / (expected + jnp.sqrt(expected + 1))))
+    steady, falling, surging = jnp.exp(constants.variances)
     variance = steady + falling / jnp.sqrt(evidence)
-    return log_share + constants.shift * variance, jnp.sqrt(variance)
+    log_share += constants.shift * variance + jax.nn.sigmoid(constants.surge) * surge
+    return log_share, jnp.sqrt(variance + surging * surge)

@@ -53,6 +53,6 @@ def _share_out(closed: float, sizes: Floats, risks: Floats) -> Floats:
     pace, shares = 0.0, np.zeros(sizes.size)
     # The total is concave in the pace, so Newton's method climbs to it from below.
     while (short := closed - sizes @ shares) > 1e-9 * closed:
-        pace += short / (sizes @ (risks * (1 - shares)))
+        pace += float(short / (sizes @ (risks * (1 - shares))))
         shares = -np.expm1(-pace * risks)
     return np.asarray(sizes * shares)

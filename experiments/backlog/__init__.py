@@ -1,0 +1,1 @@
+"""Learning and scoring the model of closing."""
