@@ -63,7 +63,7 @@ def first_screen(
         blocks = [*notices, *answer, *named, *_warnings([*doubts, *caveats]), *charts]
         return [Section(trend, blocks)]
     grave = readiness.slips(outlook)
-    grave += [why] if (why := readiness.why_unjudged(outlook)) else []
+    grave += [why] if (why := readiness.why_unjudged(outlook)) and why not in grave else []
     doubts, caveats = ([x for x in xs if x not in "".join(grave)] for xs in (doubts, caveats))
     others = [goal.sentence(outlook) for goal in outlook.goals if not isinstance(goal, Require)]
     answer = _points([*readiness.ready_sentences(outlook, ready), *others, *state])

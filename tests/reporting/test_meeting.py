@@ -223,6 +223,7 @@ def test_a_slip_in_a_filter_stands_right_under_the_headline():
     with pytest.warns(UserWarning, match="Blokcer"):
         text = screen(srjax.read(export(), end=END), require=["open <= 0 where Priority=Blokcer"])
     assert re.match("Caveat: .*Blokcer", text.splitlines()[1])
+    assert text.count("No row has") == 1
 
 
 def test_a_slip_in_a_filter_stands_above_the_groups():
@@ -231,6 +232,7 @@ def test_a_slip_in_a_filter_stands_above_the_groups():
         found = srjax.analyze(groups, require=["open <= 0 where Priority=Blokcer"])
     (slip,) = found.forecasts["2.0"].data.backlog.select("Priority=Blokcer").doubts
     assert slip in texts(found.to_markdown().partition("###")[0])
+    assert "cannot be judged on these data in 2.0." in str(found)
 
 
 def test_duplicates_explain_why_fewer_are_new_than_were_opened():

@@ -21,8 +21,7 @@ _YEAR = 365.25
 def known_backlog(outlook: Outlook) -> Backlog | None:
     """The backlog, unless there is none, or a filter on states has made it say nothing."""
     backlog = outlook.forecast.data.backlog
-    is_chosen = backlog and backlog.no_forecast and backlog.no_forecast.code == "chosen-by-state"
-    return None if is_chosen else backlog
+    return None if backlog is None or backlog.is_chosen_by_state else backlog
 
 
 def open_sentences(outlook: Outlook, looks_ahead: bool = True) -> list[str]:

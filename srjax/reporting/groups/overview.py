@@ -16,7 +16,7 @@ from srjax.forecasting.questions.groups import STATUSES, GroupStatus, last_failu
 from srjax.forecasting.questions.outlook import Outlook
 from srjax.forecasting.questions.question import Cell
 from srjax.reporting.backlog.open_bugs import known_backlog
-from srjax.reporting.backlog.readiness import slips
+from srjax.reporting.backlog.readiness import slips, why_unjudged
 from srjax.reporting.pages import Element, Section, Table, Text
 from srjax.reporting.text import listed, shortened
 from srjax.reporting.wording import rate_figures
@@ -157,7 +157,7 @@ class Overview:
 
     def _about_the_goal(self, attention: Sequence[Row]) -> list[str]:
         goal = " and ".join(one.describe(self._first) for one in self._goals)
-        unknown = [row for row in attention if row.outlook.unsupported]
+        unknown = [row for row in attention if why_unjudged(row.outlook)]
         unmet = [r for r in attention if r not in unknown and not groups.meets_goals(r.outlook)]
         short, met = "is not met yet", "is met"
         if (ready := self._first.readiness) and ready.on > self._first.forecast.data.end:
