@@ -19,6 +19,11 @@ from srjax.data.clock import Clock
 from srjax.data.numbers import to_numbers, whole_numbers
 
 _EPOCH, _DAY = dt.datetime(1970, 1, 1), 86_400.0
+CHOSEN_BY_STATE = Message(
+    "chosen-by-state",
+    "A filter keeps only the bugs that the file shows as open, or only the closed ones. States "
+    "change, so the open bugs cannot be forecast. Leave out the filter on their state.",
+)
 
 
 class Periods(NamedTuple):
@@ -74,8 +79,8 @@ class Backlog(Result):
 
     @property
     def is_chosen_by_state(self) -> bool:
-        """Whether the `where` of `read` left out all the open bugs, or all the closed ones."""
-        return self.no_forecast is not None and self.no_forecast.code == "chosen-by-state"
+        """Whether a `where` left out all the open bugs, or all the closed ones."""
+        return self.no_forecast is not None and self.no_forecast.code == CHOSEN_BY_STATE.code
 
     @property
     def urgent(self) -> int:
@@ -134,8 +139,8 @@ class Backlog(Result):
         """
         if not where:
             return self
-        fault = "These data are counts, so bugs cannot be picked from them by {where}."
-        raise DataError.of("no-single-bugs", fault, where=repr(where))
+        fault = "These data are counts, so bugs cannot be picked from them by a `where`."
+        raise DataError.of("no-single-bugs", fault, where=where)
 
     @abstractmethod
     def cut(self, end: float) -> "Backlog":
@@ -196,7 +201,9 @@ class ReportBacklog(Backlog):
             return self
         rows, doubts = self.export.filter(where)
         doubts = (*self.doubts, *doubts)
-        return replace(self, own=self.own & rows, rest=self.rest & rows, doubts=doubts)
+        why = CHOSEN_BY_STATE if self.export.filter.goes_by_state(where) else self.no_forecast
+        own, rest = self.own & rows, self.rest & rows
+        return replace(self, own=own, rest=rest, doubts=doubts, no_forecast=why)
 
     def matches(self, where: Where, others: bool = False) -> Bools:
         """Which of `bugs` a `where` picks, or which of `others`."""

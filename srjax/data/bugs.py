@@ -60,6 +60,9 @@ class Filter(Protocol):
     def __call__(self, where: Where) -> tuple[Bools, tuple[Message, ...]]:
         """Which reports match, and the doubts about values that none has."""
 
+    def goes_by_state(self, where: Where) -> bool:
+        """Whether its conditions on the state keep only open reports, or only closed ones."""
+
 
 @dataclass(frozen=True, eq=False)
 class Export:

@@ -473,8 +473,8 @@ def matching(history: History, where: Where) -> History:
     if not where:
         return history
     if history.reports is None:
-        fault = "These data are not dated reports, so bugs cannot be picked from them by {where}."
-        raise DataError.of("no-single-bugs", fault, where=repr(where))
+        fault = "These data are not dated reports, so bugs cannot be picked from them by a `where`."
+        raise DataError.of("no-single-bugs", fault, where=where)
     picked = history.reports.select(where)
     times = np.maximum(picked.bugs.opened[picked.bugs.is_failure], 0.0)
     if isinstance(history, FailureTimes):

@@ -248,3 +248,19 @@ def test_the_backtest_takes_the_same_criteria(run):
     data = library.read("bugs.csv", end="2025-07-01")
     right = library.backtest(data, [], require=MAPPINGS, origins=4).readiness
     assert json.loads(out)["readiness"] == right.to_dict()
+
+
+@pytest.mark.parametrize(
+    "text", ["open <= 4 where Status=Open", "new <= 9 in 14d where Status=Open"]
+)
+def test_a_state_at_the_export_does_not_tell_what_held_earlier(run, bugs, text):
+    day = pd.Timestamp("2025-03-02")
+    assert ((bugs["Created"] < day) & ~(bugs["Resolved"] < day)).sum() > 4
+    status, _, errors = run(f'forecast bugs.csv --end 2025-03-01 --require "{text}" --gate')
+    assert (status, "filter on their state" in " ".join(errors.split())) == (2, True)
+
+
+def test_a_filter_that_bars_one_state_is_taken(run, bugs):
+    bugs.loc[[0, 6, 12], "Status"] = "Deferred"
+    bugs.to_csv("bugs.csv", index=False)
+    assert run(f'forecast {READ} --require "open <= 1 where Status!=Deferred" --gate')[0] == 0

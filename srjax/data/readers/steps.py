@@ -5,7 +5,7 @@ from dataclasses import replace
 from srjax.base.arrays import Ints
 from srjax.base.errors import DataError
 from srjax.base.messages import Message, join
-from srjax.data.backlog import Backlog
+from srjax.data.backlog import CHOSEN_BY_STATE, Backlog
 from srjax.data.clock import Clock
 from srjax.data.observations import (
     UNFIT_FOR_GATES,
@@ -15,7 +15,8 @@ from srjax.data.observations import (
     Observations,
     Source,
 )
-from srjax.data.readers.backlogs.reports import read_export, report_backlog
+from srjax.data.readers.backlogs.exports import read_export
+from srjax.data.readers.backlogs.reports import report_backlog
 from srjax.data.readers.backlogs.sheets import sheet_backlog
 from srjax.data.readers.cells.dates import read_dates
 from srjax.data.readers.cells.numbers import decimal_mark, numeric_values
@@ -38,7 +39,7 @@ _NUMBERINGS = ("number", "id", "period", "time", "spare period", "spare time")
 _ABOUT_PAGES = ("missing-pages", "withheld-reports")
 _DATES = (*DATES, *(f"spare {role}" for role in DATES))
 _BY_STATE = Message(
-    "chosen-by-state",
+    CHOSEN_BY_STATE.code,
     "`where=` keeps only open bugs or only closed ones, so new bugs are missing. Leave out that "
     "filter, or give `complete=True`.",
 )

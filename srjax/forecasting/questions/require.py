@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 from srjax.base.errors import DataError, check_positive
 from srjax.base.messages import Message, as_message
 from srjax.base.results import Named, Result, level_text, percent
+from srjax.data.backlog import CHOSEN_BY_STATE
 from srjax.forecasting.answers import Answer
 from srjax.forecasting.backlog.grammar import parse_criterion
 from srjax.forecasting.questions.context import Context
@@ -92,7 +93,7 @@ class Require(Goal):
     def refusal(self, context: Context) -> str | None:
         # A filter that misses the bugs it was meant for would always hold.
         slips = (one for one in _absent_values(context) if "meant" in one.facts)
-        return next(slips, None) or self._too_young(context)
+        return next(slips, None) or _by_state(context) or self._too_young(context)
 
     def _too_young(self, context: Context) -> Message | None:
         ready = readiness(context)
@@ -176,6 +177,14 @@ class ClosingSpeed(Question):
 def readiness(context: Context) -> "Readiness":
     """What `Require` found."""
     return cast("Readiness", context.results["readiness"])
+
+
+def _by_state(context: Context) -> Message | None:
+    """The newest bugs are seldom fixed yet, so few new ones would count with Resolution=Fixed."""
+    reports = context.forecast.data.reports
+    filters = (one.requirement.where for one in readiness(context).criteria)
+    is_so = reports and any(map(reports.export.filter.goes_by_state, filters))
+    return CHOSEN_BY_STATE if is_so else None
 
 
 def _absent_values(context: Context) -> list[Message]:

@@ -1,23 +1,14 @@
 """The backlog of a table with a row for each report."""
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from srjax.base.arrays import Bools, Floats, Ints, read_only
+from srjax.base.arrays import Bools, Ints
 from srjax.base.messages import Message
 from srjax.base.results import counted
-from srjax.data.backlog import ReportBacklog
-from srjax.data.bugs import Bugs, Export, Texts, Where
-from srjax.data.observations import Source
-from srjax.data.readers.backlogs import closings
-from srjax.data.readers.cells import priorities, terms
-from srjax.data.readers.cells.dates import DAY
-from srjax.data.readers.layouts import headers
-from srjax.data.readers.layouts.columns import Columns
+from srjax.data.backlog import CHOSEN_BY_STATE, ReportBacklog
+from srjax.data.readers.backlogs.exports import Reading, is_on_calendar
 from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
 from srjax.data.readers.rows import filters
@@ -37,101 +28,6 @@ _NO_CALENDAR = Message(
     "Time is not on the calendar here, so no closing has a time, and the open bugs cannot be "
     "forecast.",
 )
-_BY_STATE = Message(
-    "chosen-by-state",
-    "`where=` keeps only open bugs or only closed ones, so the open bugs cannot be forecast. "
-    "Leave out the filter on their state.",
-)
-
-
-class Reading(NamedTuple):
-    """A whole file's reports, and what was odd about their closings. The masks are by report."""
-
-    export: Export
-    rows: Ints
-    """Each report's row in the table."""
-    columns: list[int]
-    """Where the closings were read from. None, if the file does not tell."""
-    state_columns: list[int]
-    undated: Bools
-    too_early: Bools
-    future: Bools
-    reopened: Bools
-    unverified: Bools
-    unknown: Bools
-    fault: Message | None
-    """Why a whole column of closing dates cannot be read."""
-
-
-@dataclass(frozen=True)
-class _Filter:
-    table: Table
-    rows: Ints
-    is_strict: bool
-    found: dict[object, tuple[Bools, tuple[Message, ...]]] = field(default_factory=dict)
-
-    def __call__(self, where: Where) -> tuple[Bools, tuple[Message, ...]]:
-        if (conditions := Options(where=where).conditions) not in self.found:
-            table = self.table.copy()
-            matching = filters.matching_rows(table, conditions, may_be_absent=True)
-            if self.is_strict:
-                Source(doubts=tuple(table.doubts)).require_no_doubts()
-            self.found[conditions] = read_only(matching[self.rows]), tuple(table.doubts)
-        return self.found[conditions]
-
-
-def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) -> Reading | None:
-    """Every report with its closing. None if the rows have neither dates nor states."""
-    dated, states = closings.closing_columns(whole, columns), closings.read_states(whole, columns)
-    is_told = bool(dated) or (states.is_open | states.is_closed).any()
-    if not is_told and not _is_on_calendar(plan):
-        return None
-    opened = closings.Moments(np.zeros(len(whole)))
-    if _is_on_calendar(plan):
-        date, time_of_day = plan.columns["date"], plan.columns.get("time of day")
-        opened = closings.read_moments(whole, date, options.date_order, time_of_day)
-    closed, has_date, fault = _closing_times(whole, dated, opened, options)
-    # A date to come is a plan or a slip. With an end, it lies after that anyway.
-    is_future = (closed > time.time() + 2 * DAY) & (options.end is None)
-    # A tracker may leave the date of an earlier closing on a report that was opened again.
-    came_back = closings.reopened_since(whole, columns, closed, options.date_order or opened.order)
-    is_open = states.is_open | (came_back & ~states.is_closed)
-    is_closed = (has_date | states.is_closed) & ~is_open & ~is_future
-    if dated:
-        is_closed &= ~closings.awaits_closing(whole, columns, has_date)
-    too_early = is_closed & (closed < opened.seconds) & _is_on_calendar(plan)
-    is_known = is_closed & (closed >= opened.seconds) & _is_on_calendar(plan)
-    priority, rank = _priorities(whole, columns)
-    reports = Bugs(
-        opened=opened.seconds,
-        closed=np.where(is_known, closed, np.where(is_closed, opened.seconds, np.inf)),
-        closing_known=is_known | ~is_closed,
-        ids=_ids(whole, columns),
-        priorities=priority,
-        rank=rank,
-        is_failure=np.zeros(len(whole), dtype=bool),
-    )
-    rows = np.argsort(opened.seconds, kind="stable")[: np.isfinite(opened.seconds).sum()]
-    # A model of closing would learn nothing from a few dates among many closings with none.
-    has_dates = bool(dated) and _is_on_calendar(plan) and 2 * is_known.sum() >= is_closed.sum()
-    # The cells are kept for `select`, without a way to name rows, which may not pickle.
-    cells = Table(whole.header, whole.columns, range(len(whole)), has_header=whole.has_header)
-    dismissed = whole.rows_where(columns.find("status", "resolution"), terms.is_dismissal)
-    told = closings.state_columns(whole, columns)
-    ranked = tuple(priorities.by_urgency(set(priority) - {""}))
-    return Reading(
-        Export(reports.take(rows), _Filter(cells, rows, options.strict), ranked, bool(has_dates)),
-        rows,
-        dated or (told[:1] if is_told else []),
-        told,
-        undated=(is_closed & np.isnan(closed) & ~dismissed & bool(dated))[rows],
-        too_early=too_early[rows],
-        future=is_future[rows],
-        reopened=(has_date & is_open)[rows],
-        unverified=(is_closed & closings.lacks_sign_off(whole, dated) & ~dismissed)[rows],
-        unknown=(~states.is_open & ~states.is_closed & (not dated))[rows],
-        fault=fault,
-    )
 
 
 def report_backlog(
@@ -150,10 +46,12 @@ def report_backlog(
             table.doubt("unreadable-closings", doubt, cause="some creation dates cannot be read")
         return None
     own = np.isin(rows, table.bugs)
-    why = None if export.has_closing_dates else _NO_DATES if _is_on_calendar(plan) else _NO_CALENDAR
+    why = None
+    if not export.has_closing_dates:
+        why = _NO_DATES if is_on_calendar(plan) else _NO_CALENDAR
     backlog = ReportBacklog(
         end=raw.last,
-        clock=raw.clock if _is_on_calendar(plan) else replace(raw.clock, start=None),
+        clock=raw.clock if is_on_calendar(plan) else replace(raw.clock, start=None),
         no_forecast=why,
         export=export,
         own=own,
@@ -164,77 +62,19 @@ def report_backlog(
     if not reading.columns:
         return replace(backlog, is_known=False)
     is_later = (days_since(export.reports.opened, raw.clock) > raw.last) & (not backlog.is_latest)
-    _account(table, reading, own & ~is_later)
+    _doubt_odd_closings(table, reading, own & ~is_later)
     if why and is_later.any():
         note = "The file has no closing dates, so it does not tell what was open at `end=`."
         table.notes.append(Message("", note))
         return replace(backlog, is_known=False)
-    if _is_chosen_by_state(table, options, reading):
-        backlog = replace(backlog, no_forecast=_BY_STATE)
+    if export.filter.goes_by_state(options.where):
+        backlog = replace(backlog, no_forecast=CHOSEN_BY_STATE)
     table.notes.append(_note(table, reading, backlog))
     table.notes += _about_other_types(table, options, reading, backlog)
     return backlog
 
 
-def _is_on_calendar(plan: Plan) -> bool:
-    return "date" in plan.columns and "clock" not in plan.columns
-
-
-def _closing_times(
-    table: Table, dated: list[int], opened: closings.Moments, options: Options
-) -> tuple[Floats, Bools, Message | None]:
-    """Each row's first closing date, NaN if it has none that can be read, and which have any."""
-    closed, has_date = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
-    fault = None
-    for column in dated:
-        moments = closings.read_moments(table, column, options.date_order or opened.order)
-        closed, fault = np.where(np.isnan(closed), moments.seconds, closed), fault or moments.fault
-        has_date |= closings.has_date(table, column)
-    return (closed if opened.has_times else np.ceil(closed / DAY) * DAY), has_date, fault
-
-
-def _texts(table: Table, column: int, meaning: Callable[[str], str]) -> Texts:
-    cells = table.cells(column)
-    meanings = {cell: meaning(as_text(cell)) for cell in set(cells)}
-    return np.array(list(map(meanings.__getitem__, cells)), dtype=object)
-
-
-def _ids(table: Table, columns: Columns) -> Texts:
-    """What people call each report: its key or its number, rather than the database's own id."""
-    found = columns.find("id", "'number'")
-    found.sort(key=lambda column: not headers.says(table.header[column], "public_id"))
-    ids = list(map(as_text, table.cells(found[0]))) if found else [""] * len(table)
-    named = zip(ids, table.row_numbers, strict=True)
-    return np.array([one or table.place(number) for one, number in named], dtype=object)
-
-
-def _priorities(table: Table, columns: Columns) -> tuple[Texts, Ints]:
-    """Each row's priority and its level. A severity or a label stands in if it is more urgent."""
-    found = columns.find("severity")
-    found.sort(key=lambda column: not headers.says(table.header[column], "precedence"))
-    told = [_texts(table, c, lambda text: text if terms.is_priority(text) else "") for c in found]
-    told += [_texts(table, column, priorities.among_labels) for column in columns.find("labels")]
-    priority, rank = np.full(len(table), "", dtype=object), np.full(len(table), 2)
-    for names in told:
-        levels = {name: priorities.level(name) for name in set(names)}
-        own = np.fromiter(map(levels.__getitem__, names), int, len(names))
-        is_taken = (priority == "") | (own < np.minimum(rank, 2))
-        priority, rank = np.where(is_taken, names, priority), np.where(is_taken, own, rank)
-    return priority, rank
-
-
-def _is_chosen_by_state(table: Table, options: Options, reading: Reading) -> bool:
-    whole, told = table.with_all_rows(), set(reading.state_columns)
-    conditions = [one for one in options.conditions if told & set(table.find(one.column))]
-    if not conditions:
-        return False
-    is_open = reading.export.reports.is_open
-    kept = is_open[filters.matching_rows(whole, conditions, may_be_absent=True)[reading.rows]]
-    return len(set(kept.tolist())) < len(set(is_open.tolist()))
-
-
-def _account(table: Table, reading: Reading, chosen: Bools) -> None:
-    """Doubt the odd closings among some reports."""
+def _doubt_odd_closings(table: Table, reading: Reading, chosen: Bools) -> None:
     if reading.fault:
         doubt = "The closing dates cannot be read. {cause}"
         table.doubt("unreadable-closings", doubt, cause=reading.fault)

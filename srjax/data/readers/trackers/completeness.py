@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srjax.data.readers.backlogs.reports import Reading
+from srjax.data.readers.backlogs.exports import Reading
 from srjax.data.readers.cells import terms
 from srjax.data.readers.cells.dates import DAY
 from srjax.data.readers.layouts.columns import Columns
