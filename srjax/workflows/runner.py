@@ -109,7 +109,8 @@ def run(
     rivals = find_models(settings.fit.compare if settings.fit else [], home)
     # A file given in place of the config's takes its options from the caller, not from the config.
     with _in_yaml_terms() if data is None else nullcontext():
-        main = settings.data and _observations(settings.data, model, Path() if data else home)
+        source_folder = Path() if data else home
+        main = settings.data and _observations(settings.data, model, source_folder, is_strict)
     for step in ("fit", "effort", "change_point", "neural"):
         if getattr(settings, step):
             _needed(main, step)
@@ -123,11 +124,8 @@ def run(
             samples[name] = _needed(main, name)
         with _in_yaml_terms():
             if one.data:
-                samples[name] = _observations(one.data, model, home)
+                samples[name] = _observations(one.data, model, home, is_strict)
             parse_priors(model.for_data(samples[name]), one.priors)
-    for found in (main, *samples.values()):
-        if found and is_strict:
-            found.source.require_no_doubts()
 
     resolved = settings.model_dump(mode="json", exclude_none=True)
     versions = {"srjax": VERSION, "python": platform.python_version()}
@@ -202,13 +200,16 @@ def _in_yaml_terms() -> Iterator[None]:
             warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
 
-def _observations(entry: Data, model: Model, folder: Path) -> Observations:
+def _observations(entry: Data, model: Model, folder: Path, is_strict: bool) -> Observations:
     found: Observations
+    entry = entry.model_copy(update={"strict": True}) if is_strict else entry
     if entry.source is None:
         covariates = entry.covariates if isinstance(entry.covariates, dict) else None
         found = FailureCounts(
             entry.ends or [], entry.counts or [], covariates=covariates, closed=entry.closed
         )
+        if is_strict:
+            found.source.require_no_doubts()
     else:
         file = folder / entry.source
         named = entry.source in ("-", *datasets.names()) and not file.is_file()

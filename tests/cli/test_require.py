@@ -264,3 +264,20 @@ def test_a_filter_that_bars_one_state_is_taken(run, bugs):
     bugs.loc[[0, 6, 12], "Status"] = "Deferred"
     bugs.to_csv("bugs.csv", index=False)
     assert run(f'forecast {READ} --require "open <= 1 where Status!=Deferred" --gate')[0] == 0
+
+
+def test_a_strict_run_stops_on_a_value_that_no_bug_has(run):
+    Path("gate.yaml").write_text(
+        "model: goel-okumoto\ndata: {source: bugs.csv}\nposteriors:\n"
+        "  main: {predictions: [{require: open <= 0 where Version=3.0, gate: true}]}"
+    )
+    status, _, errors = run("run gate.yaml --strict")
+    assert (status, "No row has '3.0'" in " ".join(errors.split())) == (2, True)
+
+
+def test_a_screen_says_why_its_counts_cannot_show_a_yes(run):
+    rows = [f"{7 * week},{21 if week < 12 else 1}" for week in range(1, 13)]
+    Path("weeks.csv").write_text("\n".join(["end,count", *rows]))
+    line = "forecast weeks.csv --criterion 2 7"
+    assert "may only have begun" in " ".join(run(line)[1].split())
+    assert (run(f"{line} --gate")[0], run(f"{line} --gate --complete")[0]) == (2, 0)

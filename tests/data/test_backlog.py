@@ -591,3 +591,10 @@ def test_an_urgent_task_is_no_bug_but_is_named():
 )
 def test_other_trackers_words_for_urgent(columns, urgent):
     assert picked(columns, None).urgent == urgent
+
+
+def test_with_no_closing_dates_a_change_after_the_end_is_doubted():
+    table = {"Created": NOON[20:22], "Updated": [LATER] * 2, "Status": ["Closed", "Open"]}
+    with pytest.warns(srjax.SrjaxWarning, match="1 of its closed bugs were changed after"):
+        srjax.read(table, end="2025-03-25")
+    assert srjax.read(table, end="2025-03-30").source.doubts == ()

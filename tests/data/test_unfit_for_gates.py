@@ -132,3 +132,14 @@ def test_a_low_last_count_stops_a_gate_in_every_layout(table):
     table = {name: list(cells) for name, cells in table.items()}
     assert why_unsupported(codes(table)[0]).facts["codes"] == ["low-last-period"]
     assert why_unsupported(codes(table, complete=True)[0]) is None
+
+
+@pytest.mark.parametrize("newest_first", [False, True])
+def test_small_components_show_together_that_a_week_has_only_begun(newest_first):
+    def parts(last):
+        rows = [(w, part, 3 if w < 12 else last) for w in range(1, 13) for part in "abcdefg"]
+        cells = zip(*rows[:: -1 if newest_first else 1], strict=True)
+        return dict(zip(["Week", "Component", "Bugs"], map(list, cells), strict=True))
+
+    assert codes(parts(0), where="Component=c")[1] == ["low-last-period"]
+    assert codes(parts(2), where="Component=c")[1] == []

@@ -113,7 +113,7 @@ def _gate_doubts(
     table: Table, plan: Plan, raw: RawHistory, options: Options, backlog: Backlog | None
 ) -> tuple[Message, ...]:
     is_unfit = any(doubt.code in UNFIT_FOR_GATES for doubt in table.doubts)
-    found = [] if is_unfit else last_period.low_count(raw, plan, options)
+    found = [] if is_unfit else last_period.low_count(raw, table, plan, options)
     if backlog and backlog.is_chosen_by_state and not options.complete:
         found.append(_BY_STATE)
     return tuple(found)

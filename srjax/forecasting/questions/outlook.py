@@ -111,7 +111,8 @@ class Outlook(Context):
                     found.setdefault(caveat, subject)
         for caveat in self.open_bugs.warnings if self.open_bugs else ():
             found.setdefault(caveat, "forecast of open bugs")
-        return [_naming(subject, caveat) for caveat, subject in found.items()]
+        named = [_naming(subject, caveat) for caveat, subject in found.items()]
+        return [*self.forecast.data.source.gate_doubts, *named]
 
     @property
     def furthest(self) -> FailureCount:

@@ -139,6 +139,14 @@ def reopened_since(table: Table, columns: Columns, closed: Floats, order: str | 
     return found
 
 
+def last_changes(table: Table, columns: Columns, order: str | None) -> Floats:
+    """When each report was last changed, or NaN. It was closed no later, but maybe not before."""
+    for column in columns.find("later date"):
+        if headers.says(table.header[column], "last_change"):
+            return read_moments(table, column, order).seconds
+    return np.full(len(table), np.nan)
+
+
 def lacks_sign_off(table: Table, dated: list[int]) -> Bools:
     """Of the columns for a fix and for a later closing, the rows with a date in only the first."""
     if len(dated) < 2 or not headers.says(table.header[dated[0]], "fixed"):

@@ -40,6 +40,8 @@ class Reading(NamedTuple):
     """Fixed, with no date for the later closing."""
     unknown: Bools
     """In a state that is not known, and so taken as open."""
+    changed: Floats
+    """The last change of a report that is closed, if there are no closing dates. Or else NaN."""
     fault: Message | None
     """Why a whole column of closing dates cannot be read."""
 
@@ -83,11 +85,12 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
     if is_on_calendar(plan):
         date, time_of_day = plan.columns["date"], plan.columns.get("time of day")
         opened = closings.read_moments(whole, date, options.date_order, time_of_day)
-    closed, has_date, fault = _closing_times(whole, dated, opened, options)
+    order = options.date_order or opened.order
+    closed, has_date, fault = _closing_times(whole, dated, order, opened.has_times)
     # A date to come is a plan or a slip. With an end, it lies after that anyway.
     is_future = (closed > time.time() + 2 * DAY) & (options.end is None)
     # A tracker may leave the date of an earlier closing on a report that was opened again.
-    came_back = closings.reopened_since(whole, columns, closed, options.date_order or opened.order)
+    came_back = closings.reopened_since(whole, columns, closed, order)
     is_open = states.is_open | (came_back & ~states.is_closed)
     is_closed = (has_date | states.is_closed) & ~is_open & ~is_future
     if dated:
@@ -107,6 +110,9 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
     rows = np.argsort(opened.seconds, kind="stable")[: np.isfinite(opened.seconds).sum()]
     # A model of closing would learn nothing from a few dates among many closings with none.
     has_dates = bool(dated) and is_on_calendar(plan) and 2 * is_known.sum() >= is_closed.sum()
+    changed = np.full(len(whole), np.nan)
+    if is_closed.any() and not has_dates and options.end is not None:
+        changed[is_closed] = closings.last_changes(whole, columns, order)[is_closed]
     # The cells are kept for `select`, without a way to name rows, which may not pickle.
     cells = Table(whole.header, whole.columns, range(len(whole)), has_header=whole.has_header)
     dismissed = whole.rows_where(columns.find("status", "resolution"), terms.is_dismissal)
@@ -124,6 +130,7 @@ def read_export(whole: Table, columns: Columns, plan: Plan, options: Options) ->
         reopened=(has_date & is_open)[rows],
         unverified=(is_closed & closings.lacks_sign_off(whole, dated) & ~dismissed)[rows],
         unknown=(~states.is_open & ~states.is_closed & (not dated))[rows],
+        changed=changed[rows],
         fault=fault,
     )
 
@@ -134,16 +141,16 @@ def is_on_calendar(plan: Plan) -> bool:
 
 
 def _closing_times(
-    table: Table, dated: list[int], opened: closings.Moments, options: Options
+    table: Table, dated: list[int], order: str | None, has_times: bool
 ) -> tuple[Floats, Bools, Message | None]:
     """Each row's first closing date, NaN if it has none that can be read, and which have any."""
     closed, has_date = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
     fault = None
     for column in dated:
-        moments = closings.read_moments(table, column, options.date_order or opened.order)
+        moments = closings.read_moments(table, column, order)
         closed, fault = np.where(np.isnan(closed), moments.seconds, closed), fault or moments.fault
         has_date |= closings.has_date(table, column)
-    return (closed if opened.has_times else np.ceil(closed / DAY) * DAY), has_date, fault
+    return (closed if has_times else np.ceil(closed / DAY) * DAY), has_date, fault
 
 
 def _texts(table: Table, column: int, meaning: Callable[[str], str]) -> Texts:

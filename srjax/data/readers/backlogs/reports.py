@@ -67,6 +67,14 @@ def report_backlog(
         note = "The file has no closing dates, so it does not tell what was open at `end=`."
         table.notes.append(Message("", note))
         return replace(backlog, is_known=False)
+    # A day's grace, since it is tomorrow already in a tracker further east.
+    if late := (days_since(reading.changed, raw.clock) > raw.last + 1)[own].sum():
+        table.doubt(
+            "changed-after-end",
+            "The file has no closing dates, and {bugs:,} of its closed bugs were changed after "
+            "`end=`, so they may still have been open then. Export the closing date too.",
+            bugs=int(late),
+        )
     if export.filter.goes_by_state(options.where):
         backlog = replace(backlog, no_forecast=CHOSEN_BY_STATE)
     table.notes.append(_note(table, reading, backlog))

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from srjax.base.arrays import Floats
 from srjax.base.messages import Message
 from srjax.data.clock import is_today
+from srjax.data.readers.cells.numbers import numeric_values
 from srjax.data.readers.layouts.matcher import Plan
 from srjax.data.readers.options import Options
 from srjax.data.readers.rows.histories import RawHistory
-from srjax.data.readers.table import Table
+from srjax.data.readers.table import Cell, Table
 
 _COMPARED = 8
 """The periods before the last that it is compared with: in a daily sheet, they hold a weekend."""
@@ -41,7 +43,7 @@ def settle(
                 days=raw.last - last_row,
             )
     if plan.columns.keys() & {"date", "period"}:
-        table.doubts += low_count(raw, plan, options)
+        table.doubts += low_count(raw, table, plan, options)
     return raw
 
 
@@ -68,12 +70,35 @@ def _whole_periods(raw: RawHistory, table: Table, today: float, options: Options
     return replace(raw, times=raw.times[:over], counts=raw.counts[:over], why=why)
 
 
-def low_count(raw: RawHistory, plan: Plan, options: Options) -> list[Message]:
+def low_count(raw: RawHistory, table: Table, plan: Plan, options: Options) -> list[Message]:
     """No date tells whether a row was filled in before its period was over, but its count may."""
-    counts, is_vouched = raw.counts, options.end is not None or options.complete
-    if counts is None or plan.row != "period" or "clock" in plan.columns or is_vouched:
+    is_vouched = options.end is not None or options.complete
+    if raw.counts is None or plan.row != "period" or "clock" in plan.columns or is_vouched:
         return []
     widths = np.diff(raw.times, prepend=0.0)
+    doubts = _if_low(raw.counts, widths)
+    # One component's counts may be too small to show what the whole sheet's do.
+    if not doubts and table.is_filtered and (totals := _totals(table, plan)).size == widths.size:
+        return _if_low(totals, widths)
+    return doubts
+
+
+def _totals(table: Table, plan: Plan) -> Floats:
+    """Each period's failures before `where`, if every period has a row for every group."""
+    whole, uses = table.with_all_rows(), plan.columns
+    axis = next((uses[use] for use in ("date", "end", "period") if use in uses), None)
+    each = numeric_values(whole, uses["count"]) if "count" in uses else np.zeros(0)
+    if axis is None or each.size < len(whole):
+        return np.zeros(0)
+    # The rows that were kept have been put in order of time.
+    counts: dict[Cell, list[float]] = {period: [] for period in table.cells(axis)}
+    for period, count in zip(whole.cells(axis), each, strict=True):
+        counts.setdefault(period, []).append(count)
+    is_even = len(set(map(len, counts.values()))) == 1
+    return np.array([sum(some) for some in counts.values()] if is_even else [])
+
+
+def _if_low(counts: Floats, widths: Floats) -> list[Message]:
     before = (counts / widths)[-1 - _COMPARED : -1]
     if before.size < 6:
         return []
