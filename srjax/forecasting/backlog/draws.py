@@ -4,10 +4,12 @@ Questions that differ a little, such as by one bug or by the speed of closing, t
 less than their Monte Carlo error. NumPy does it, since most counts are 0 and are dropped at once.
 """
 
+import functools
+
 import numpy as np
 from scipy import special
 
-from srjax.base.arrays import Floats
+from srjax.base.arrays import Floats, read_only
 
 _MOST_SUMMED = 12.0
 """Up to this mean, masses are added one by one. Above it, three moments are matched."""
@@ -15,9 +17,10 @@ _LAST_UNIFORM = 1 - 1e-9
 """Rounding could keep a sum of masses below anything higher."""
 
 
+@functools.lru_cache(maxsize=12)
 def uniforms(shape: int | tuple[int, ...], *seed: int) -> Floats:
     """Uniforms strictly between 0 and 1, from a stream of their own."""
-    return np.random.default_rng(seed).uniform(1 - _LAST_UNIFORM, _LAST_UNIFORM, shape)
+    return read_only(np.random.default_rng(seed).uniform(1 - _LAST_UNIFORM, _LAST_UNIFORM, shape))
 
 
 def binomial(u: Floats, sizes: Floats, chances: Floats) -> Floats:

@@ -204,6 +204,7 @@ def _team_noise(seed: int, block: int) -> Noise:
     return draw_noise(FEWER_FUTURES, np.random.default_rng([seed, _PACE, block]))
 
 
+@functools.lru_cache(maxsize=32)
 def _noise(seed: int, block: int, group: int) -> Noise:
     """All groups share the team's pace, and half of the variance of their own."""
     team = _team_noise(seed, block)

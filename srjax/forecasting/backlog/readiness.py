@@ -19,7 +19,7 @@ from srjax.data.observations import FailureCounts, failures_by
 from srjax.forecasting.answers import Answer
 from srjax.forecasting.backlog.basis import Basis
 from srjax.forecasting.backlog.drawn import DrawnCount, quantile_of, share_of
-from srjax.forecasting.backlog.futures import FEWER_FUTURES
+from srjax.forecasting.backlog.futures import FEWER_FUTURES, FUTURES
 from srjax.forecasting.backlog.judging import Judge, judge_on, require_backlog, times_to_check
 from srjax.forecasting.backlog.requirements import Criteria, Requirement
 
@@ -251,7 +251,10 @@ class Readiness(Result):
             places = np.searchsorted(data.ends, times + 1e-6 * basis.day) - 1
             times = data.ends[np.unique(places[places >= 0])]
         times = times[: times.size if basis.forecaster else 0]
-        chances = [self._chance_as_of(time) for time in times]
+        # Last week's chance is set beside today's, so it gets as many futures.
+        chances = [
+            self._chance_as_of(t, FUTURES if t == times[-1] else FEWER_FUTURES) for t in times
+        ]
         if basis.forecaster:
             times, chances = np.append(times, data.end), [*chances, self.probability.value]
         labels = tuple(map(data.clock.label, times))
@@ -328,13 +331,13 @@ class Readiness(Result):
             self._waits[horizon] = judge.first_waits(self.speed)
         return self._waits[horizon]
 
-    def _chance_as_of(self, time: float) -> float:
+    def _chance_as_of(self, time: float, futures: int) -> float:
         data = self._basis.data
         if time <= 0 or not failures_by(data, time):
             return math.nan
         try:
             past = self._basis.earlier(time)
-            judge = judge_on(past, self._judge.requirements, self.on)
+            judge = judge_on(past, self._judge.requirements, self.on, futures)
         except DataError:  # States with no dates, or a window that does not suit an earlier period.
             return math.nan
         return float(judge.all_hold(self.on, self.speed).mean())

@@ -28,7 +28,7 @@ class Requirement(Result):
     """For new bugs, in the data's unit of time."""
     where: Filter
     unit: str = ""
-    """What follows the window in the text: "d" where it is in days."""
+    """What follows the window in the text: "d" for days, "w" for weeks, or nothing."""
 
     def to_dict(self) -> dict[str, Any]:
         """The mapping that `Forecast.readiness` takes."""
@@ -117,5 +117,5 @@ def _checked(history: History, given: Any) -> Requirement:
     if isinstance(window, str):
         window = history.clock.time_after(0.0, "+" + window)
     checked = check_criterion(history, (int(limit), window))
-    in_days = history.clock.start or history.clock.unit == "days"
-    return Requirement(kind, *checked, where, "d" if in_days else "")
+    unit = "days" if history.clock.start else history.clock.unit
+    return Requirement(kind, *checked, where, unit[0] if unit in ("days", "weeks") else "")

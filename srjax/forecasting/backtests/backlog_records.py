@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -118,7 +118,8 @@ def score_backlog(
     if requirements:
         judge_on(basis, requirements, basis.data.end)  # It refuses what the data can never tell.
     edges = _origin_times(basis, min(origins, _MOST_ORIGINS))
-    known = [*map(basis.earlier, edges[:-1]), basis]
+    # One at a time, since each holds its own copy of a large export's columns.
+    known = chain(map(basis.earlier, edges[:-1]), [basis])
     for past, later in pairwise(known):
         cut, at = past.data.end, later.data.end
         if has_closings:

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import srjax
+from srjax.forecasting.backlog.requirements import check_requirements
+from srjax.forecasting.backtests.backlog_records import OpenBugsRecord, ReadinessRecord
 from tests.forecasting.backlog.made_up import (
     BLOCKERS,
     bugs,
@@ -282,7 +284,6 @@ def test_the_backtest_checks_both_on_the_exports_own_past():
 
 
 def test_a_record_fails_when_chance_cannot_explain_it():
-    from srjax.forecasting.backtests.backlog_records import OpenBugsRecord, ReadinessRecord
 
     ten = np.ones(10)
     for held, failed in [(7, False), (6, True)]:
@@ -307,3 +308,21 @@ def test_a_surge_of_minor_bugs_does_not_bring_the_blockers_nearer():
         for t in ([table, surge], [table])
     )
     assert gain(*(ready.probability for ready in chances)) <= 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "open <= 0 where Priority=Blocker or Critical and Component=UI",
+        "open <= 3 where Priority!=Minor and Priority!=Major",
+        'open <= 3 where Component="Search, and more"',
+        "new <= 2 in 14d where Component=UI",
+    ],
+)
+def test_a_criterions_text_is_read_back_as_it_was(ahead, text):
+    assert str(*check_requirements(ahead.data, text)) == text
+
+
+def test_a_window_keeps_its_unit_on_a_sheet_of_weeks(tmp_path):
+    (file := tmp_path / "weeks.csv").write_text("Week,Bugs\n1,9\n2,7\n3,4\n")
+    assert str(*check_requirements(srjax.read(file), "new <= 2 in 14d")) == "new <= 2 in 2w"
