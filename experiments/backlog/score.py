@@ -76,10 +76,13 @@ def answer(shared: Path, learned: Learned, alone: bool, every: int) -> list[pd.D
             if count.now != case.open_now:
                 raise ValueError(f"{count.now} bugs are open in {case}.")
             opens.loc[case.Index, _OURS] = [count.quantile(p).value for p in POINTS]
-        for case in readies.loc[of_ready.get(key, [])].itertuples():
-            criteria = [{"open": case.open, "where": URGENT}, {"new": case.new, "window": 14}]
-            ready = Readiness(judge_on(basis, criteria, whole.clock.time(case.on)))
-            readies.loc[case.Index, "srjax"] = ready.probability.value
+        for on, some in readies.loc[of_ready.get(key, [])].groupby("on"):
+            # The futures do not depend on the limits, so one set serves all of a day's cases.
+            criteria = [{"open": 0, "where": URGENT}, {"new": 0, "window": 14}]
+            ready = Readiness(judge_on(basis, criteria, whole.clock.time(on)))
+            counts = np.array([one.draws for one in ready.criteria])
+            holds = counts <= some[["open", "new"]].to_numpy()[..., None]
+            readies.loc[some.index, "srjax"] = holds.all(axis=1).mean(axis=1)
     return [opens.dropna(), readies.dropna()]
 
 
@@ -95,10 +98,10 @@ def _histories(
             yield (row["file"], version), read_history(some, where=where, end=row["collected"])
 
 
-def open_table(cases: pd.DataFrame, by: str = "kind") -> str:
+def open_table(cases: pd.DataFrame) -> str:
     """Each forecaster's scores, and the error of taking as many to be open as now."""
     rows = []
-    for kind, some in cases.groupby(by):
+    for kind, some in cases.groupby("kind"):
         for name in ("srjax", *(name for name in BASELINES if f"{name}_5" in some)):
             points = some[[f"{name}_{p}" for p in (5, 50, 95)]].to_numpy(float)
             scores = outcomes(points, some.actual).mean(axis=0)
@@ -111,7 +114,7 @@ def open_table(cases: pd.DataFrame, by: str = "kind") -> str:
 def ready_table(cases: pd.DataFrame) -> str:
     """Each forecaster's Brier score, and how often what it gave 90% or more came true."""
     rows = []
-    for kind, some in cases.groupby("kind"):
+    for kind, some in [*cases.groupby("kind"), ("all", cases)]:
         for name in ("srjax", *BASELINES):
             brier, sure = ((some[name] - some.happened) ** 2).mean(), some[some[name] >= 0.9]
             rows.append(

@@ -47,6 +47,9 @@ class Reports:
         )
         # To the second, so that rounding does not depend on where the clock starts.
         opened, left = (np.round((x - backlog.end) * 86_400) / 86_400 for x in (opened, closed))
+        if not (opened % 1).any() and not (left[np.isfinite(left)] % 1).any():
+            # Dates alone lie at their days' ends, and would give a bug of one day no time at risk.
+            opened, left = opened - 0.5, left - 0.4
         is_chosen = np.arange(opened.size) < len(own)
         return cls(backlog, opened, left, known & np.isfinite(left), ranks, is_chosen, is_failure)
 

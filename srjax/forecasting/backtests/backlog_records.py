@@ -1,6 +1,5 @@
 """Earlier forecasts of open bugs and of readiness, beside what then happened."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
@@ -18,7 +17,12 @@ from srjax.forecasting.backlog.futures import FEWER_FUTURES
 from srjax.forecasting.backlog.judging import judge_on
 from srjax.forecasting.backlog.open_bugs import OpenBugs
 from srjax.forecasting.backlog.requirements import Requirement
-from srjax.forecasting.backtests.scores import FAILED_BELOW, held_too_seldom, interval_score
+from srjax.forecasting.backtests.scores import (
+    FAILED_BELOW,
+    brier_score,
+    held_too_seldom,
+    interval_score,
+)
 
 _MOST_ORIGINS = 10
 _FEWEST_FAILURES = 5
@@ -82,8 +86,7 @@ class ReadinessRecord(Result):
     @property
     def brier(self) -> float:
         """The mean squared error of the probabilities. Lower is better; always 0.5 scores 0.25."""
-        errors = (self.probability - self.happened) ** 2
-        return float(errors.mean()) if errors.size else math.nan
+        return brier_score(self.probability, self.happened)
 
     @property
     def failed(self) -> bool:

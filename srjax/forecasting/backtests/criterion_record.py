@@ -1,6 +1,5 @@
 """The chances that earlier forecasts gave an exit criterion, beside what then happened."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +10,7 @@ from srjax.base.arrays import Bools, Floats, read_only
 from srjax.base.errors import DataError
 from srjax.base.results import Result, counted, record, rows_of
 from srjax.data.observations import History
+from srjax.forecasting.backtests.scores import brier_score
 from srjax.forecasting.criteria import Criterion, check_criterion, first_met
 from srjax.forecasting.forecasts import Forecast
 
@@ -29,8 +29,7 @@ class CriterionRecord(Result):
     @property
     def brier(self) -> float:
         """The mean squared error of the probabilities. Lower is better; always 0.5 scores 0.25."""
-        errors = (self.probability - self.happened) ** 2
-        return float(errors.mean()) if errors.size else math.nan
+        return brier_score(self.probability, self.happened)
 
     def to_dict(self) -> dict[str, Any]:
         rows = rows_of(self, ("cut", "by", "probability", "happened"))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import bdtr
 
-from srjax.base.arrays import Floats
+from srjax.base.arrays import Bools, Floats
 
 FAILED_BELOW = 0.05
 """A record has failed if right forecasts would do as badly with less than this probability."""
@@ -20,6 +20,11 @@ def interval_score(lower: ArrayLike, upper: ArrayLike, actual: ArrayLike, level:
     low, high, outcome = np.log1p(lower), np.log1p(upper), np.log1p(actual)
     miss = np.maximum(low - outcome, 0) + np.maximum(outcome - high, 0)
     return np.asarray(high - low + 2 / (1 - level) * miss)
+
+
+def brier_score(probabilities: Floats, happened: Bools) -> float:
+    """The mean squared error of probabilities, or NaN if there are none."""
+    return float(np.mean((probabilities - happened) ** 2)) if happened.size else np.nan
 
 
 def median_error(median: ArrayLike, actual: ArrayLike) -> Floats:

@@ -186,3 +186,14 @@ def test_on_a_real_tracker_the_open_count_is_pandas(shared):
     ahead = srjax.forecast(srjax.read(path, end="2016-03-01"))
     assert ahead.open_bugs("+4w").now == len(rows)
     assert ahead.open_bugs("+4w", "Priority=Critical").now == (rows.Priority == "Critical").sum()
+
+
+def test_a_sheet_in_which_each_weeks_bugs_are_fixed_that_week_stays_near_none_open():
+    data = srjax.FailureCounts(np.arange(1, 21), [40] * 20, closed=[40] * 20)
+    assert srjax.forecast(data).open_bugs(24).quantile(0.5) <= 1
+
+
+def test_with_dates_alone_closing_on_the_same_day_makes_nothing_certain():
+    dates = [f"2024-01-0{i}" for i in range(1, 10)]
+    table = pd.DataFrame({"Created": dates, "Resolved": [*dates[:-1], ""]})
+    assert 0.2 < srjax.forecast(srjax.read(table)).open_bugs("+1w").cdf(0) < 0.9

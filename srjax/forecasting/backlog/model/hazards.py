@@ -83,7 +83,7 @@ def estimate_hazards(constants: HazardConstants, tallies: Tally, is_sheet: Array
 
 def _left(lasting: Array) -> Array:
     """The share of some effects that is left in each step, indexed [step, effect]."""
-    return 1 / (1 + (STEPS + STEP_LENGTHS / 2)[:, None] / jnp.exp(lasting))
+    return jax.nn.sigmoid(lasting - np.log(STEPS + STEP_LENGTHS / 2)[:, None])
 
 
 def _shortfalls(tallies: Tally, log_hazards: Array) -> Array:

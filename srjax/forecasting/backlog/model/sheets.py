@@ -28,10 +28,13 @@ def lives_of_sheet(edges: Floats, opened: Ints, closed: Ints, open_at_start: int
         some, end = slice(period + 2), ends[period]
         since = np.maximum(born[some], starts[period])
         risks = np.log1p((end - since) / (since - born[some] + _HAZARD_HALVES))
-        sizes = _share_out(went[period], still_open[some], risks)
+        shares = _share_out(went[period], still_open[some], risks)
+        # Where all were closed, they were closed only so fast that half a bug might have stayed.
+        passed = _time_to_closing(np.maximum(1 - shares, 0.5 / (went[period] + 1)))
+        sizes = shares * still_open[some]
         still_open[some] -= sizes
         closings = sizes * usual[period] / went[period]
-        rows.append([born[some], (since + end) / 2, sizes, closings, sizes - closings])
+        rows.append([born[some], since + passed * (end - since), sizes, closings, sizes - closings])
     rows.append([born, np.full(born.size, np.inf), still_open, 0 * born, 0 * born])
     first, last, sizes, closings, bulk = np.hstack(rows)
     return Lives(first, last, np.full(first.size, ORDINARY), sizes, closings, bulk)
@@ -47,12 +50,22 @@ def _coarser(edges: Floats) -> Ints:
 
 
 def _share_out(closed: float, sizes: Floats, risks: Floats) -> Floats:
-    """Each cohort's expected closings, at the pace that gives this many in all."""
+    """The share of each cohort that is closed, at the pace that gives this many in all."""
     if closed > sizes.sum() - 1e-6:
-        return sizes.copy()
+        return np.ones(sizes.size)
     pace, shares = 0.0, np.zeros(sizes.size)
     # The total is concave in the pace, so Newton's method climbs to it from below.
     while (short := closed - sizes @ shares) > 1e-9 * closed:
         pace += float(short / (sizes @ (risks * (1 - shares))))
         shares = -np.expm1(-pace * risks)
-    return np.asarray(sizes * shares)
+    return shares
+
+
+def _time_to_closing(staying: Floats) -> Floats:
+    """As a share of the time at risk: a half where few are closed, and less where nearly all are.
+
+    The last cohort came during the period, so those that stayed are mostly the latest to come.
+    """
+    passed = 1 / (2 - np.log(staying) / 2)
+    passed[-1] = staying[-1] / (1 + staying[-1])
+    return np.asarray(passed)
