@@ -128,9 +128,15 @@ def test_the_weeks_in_text_are_what_each_weeks_report_said(result):
         pd.date_range(end=END, periods=9, freq="7D").astype(str)
     )
     assert [int(row[1]) for row in rows] == [len(open_on(export(), row[0])) for row in rows]
-    day, _, chance, bar = rows[0]
-    then = srjax.forecast(srjax.read(export(), end=day)).readiness(CRITERIA, on=DAY).probability
-    assert (chance, len(bar)) == (chance_text(then, 0.9), round(20 * then))
+    oldest, last_week = (
+        srjax.forecast(srjax.read(export(), end=row[0])).readiness(CRITERIA, on=DAY).probability
+        for row in (rows[0], rows[-2])
+    )
+    assert rows[-2][2:] == (chance_text(last_week, 0.9), "#" * round(20 * last_week))
+    # Earlier weeks have a quarter of the futures, and so twice the error. Each is rounded to 1%.
+    assert int(re.sub(r"\D", "", rows[0][2])) / 100 == pytest.approx(
+        oldest, abs=3 * 2 * oldest.mcse + 0.01
+    )
     assert len(re.findall("[█░]{20}", result.to_markdown())) == 9
 
 
