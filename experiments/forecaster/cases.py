@@ -8,7 +8,7 @@ import numpy as np
 
 from experiments.forecaster.histories import Known, deal_families, read_rows
 from srjax.base.arrays import Floats
-from srjax.data.observations import History
+from srjax.data.observations import History, failures_by
 from srjax.forecasting.backtests.scores import interval_score, median_error
 from srjax.forecasting.default.network import load_networks
 from srjax.forecasting.default.paths import DefaultForecaster
@@ -17,6 +17,7 @@ from srjax.forecasting.predicting import forecast_many
 
 POINTS = (0.05, 0.5, 0.95)
 HEADER = ("Cases", "Coverage", "Too many", "Score", "Error")
+THROUGHPUT = ("throughput_5", "throughput_50", "throughput_95")
 _LABELS = ("file", "data", "family", "kind")
 
 
@@ -38,6 +39,44 @@ def read_cases(shared: Path, name: str, histories: Mapping[str, Known]) -> list[
         known = whole.history.cut(figures["cut"])
         cases.append(Case(row.get("kind", whole.kind), whole.family, known, figures))
     return cases
+
+
+def recent_cases(histories: Mapping[str, Known]) -> list[Case]:
+    """Every quarter of each tracker since 2019, four and thirteen weeks ahead."""
+    return [
+        _count_case("recent-tracker", known, cut, days)
+        for known in histories.values()
+        if known.kind == "tracker"
+        for cut in np.arange(max(known.recent, 182), known.history.end - 91, 91)
+        if failures_by(known.history, cut) >= 10
+        for days in (28, 91)
+    ]
+
+
+def surge_cases(histories: Mapping[str, Known]) -> list[Case]:
+    """The next fortnight, after one with 15 reports and thrice the rate of the half year before."""
+    cases = []
+    for known in histories.values():
+        if known.kind not in ("project", "tracker"):
+            continue
+        cuts, free_from = np.arange(196, known.history.end - 14, 7), 0.0
+        seen = failures_by(known.history, cuts[:, None] - np.array([196, 14, 0]))
+        for cut, (earlier, lately) in zip(cuts, np.diff(seen), strict=True):
+            is_known = np.isclose(known.history.cut(cut).end, cut) if lately >= 15 else False
+            if is_known and cut >= free_from and lately >= 3 * earlier / 13 and earlier >= 10:
+                case, free_from = _count_case("surge", known, cut, 14), cut + 91
+                cases.append(case._replace(figures={**case.figures, "rate": lately / 14}))
+    return cases
+
+
+def _count_case(kind: str, known: Known, cut: float, days: int) -> Case:
+    """The baseline is the usual Monte Carlo: each coming week repeats one of the last twelve."""
+    weeks = np.diff(failures_by(known.history, cut + 7 * np.arange(-12, 1)))
+    totals = np.random.default_rng(0).choice(weeks, (4000, days // 7)).sum(axis=1)
+    figures = dict(zip(THROUGHPUT, np.quantile(totals, POINTS), strict=True))
+    actual = np.diff(failures_by(known.history, [cut, cut + days]))[0]
+    figures |= {"until": cut + days, "actual": actual}
+    return Case(kind, known.family, known.history.cut(cut), figures)
 
 
 class Forecaster:

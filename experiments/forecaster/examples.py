@@ -20,13 +20,14 @@ from srjax.forecasting.default import curves, knots
 from srjax.forecasting.default.network import Inputs, network_inputs
 from srjax.forecasting.default.summary import HistorySummary, summarize
 
-WINDOWS = 8
-_CUTS = {"release": 20, "project": 120, "test-phase": 100, "classic": 100, "tracker": 300}
+WINDOWS, PATHS = 8, 16
+_CUTS = {"release": 20, "project": 120, "test-phase": 100, "classic": 100, "tracker": 200}
 """For each history. A release gets more as it has more failures."""
 _SIMULATED = {
     "smooth": (simulated.smooth, 8000),
     "rough": (simulated.rough, 6000),
     "fading": (simulated.fading, 3000),
+    "surging": (simulated.surging, 4000),
 }
 _CURVE_DRAWS = 64
 _BATCH = 4
@@ -53,6 +54,8 @@ class Example(NamedTuple):
     """Equally long, from the cut on. Those beyond the history's end are empty."""
     curve_log_masses: Floats
     """The curves' log probability of each scattered count, over a Poisson's with that mean."""
+    curve_means: Floats
+    """Draws of the curves' mean counts over the recent rate, for an excess to be added to."""
     is_smooth: Floats
 
 
@@ -68,18 +71,22 @@ def make_examples(histories: Mapping[str, Known], seed: int, scale: float = 1.0)
     """Cut the real histories and some made-up ones. `scale` multiplies the number of cuts."""
     rng, rows, labels = np.random.default_rng(seed), [], []
     for past, whole in _cuts(histories, scale, rng):
-        summary, span = summarize(past)
+        summary, span = summarize(past, spans.split(past))
         scattered, in_a_row = _windows(whole.history, past.end, span, rng)
         rows.append((summary, scattered, in_a_row, _emphasis(whole.kind, past, span, scattered)))
         labels.append((whole.kind, whole.family))
     summaries, scattered, in_a_row, emphasis = jax.tree.map(lambda *row: np.stack(row), *rows)
 
-    def with_curves(first: int) -> tuple[Inputs, Floats]:
+    def with_curves(first: int) -> tuple[Inputs, Floats, Floats]:
         batch = np.arange(first, first + _BATCH) % len(rows)
         return _fit_curves(*jax.tree.map(lambda array: array[batch], (summaries, scattered)))
 
     batches = in_threads(with_curves, range(0, len(rows), _BATCH))
-    inputs, log_masses = jax.tree.map(lambda *parts: np.concatenate(parts)[: len(rows)], *batches)
+    inputs, log_masses, log_means = jax.tree.map(
+        lambda *parts: np.concatenate(parts)[: len(rows)], *batches
+    )
+    shapes = summaries.counts.sum(axis=1)[:, None, None] + 0.5
+    totals = rng.gamma(shapes, 1 / shapes, (len(rows), PATHS, 1))
     kinds, families = np.array(labels).T
     table = Example(
         inputs=inputs,
@@ -88,6 +95,7 @@ def make_examples(histories: Mapping[str, Known], seed: int, scale: float = 1.0)
         emphasis=emphasis,
         in_a_row=in_a_row,
         curve_log_masses=log_masses,
+        curve_means=totals * np.exp(log_means - summaries.log_recent_rate[:, None, None]),
         is_smooth=kinds == "smooth",
     )
     return Examples(table, kinds, families)
@@ -130,8 +138,21 @@ def _real_cut(known: Known, rng: np.random.Generator) -> tuple[History, Known] |
         return None
     if draw > 0.95:
         history = _thinned(history, min(rng.uniform(1, 10) / failures_by(history, cut), 1), rng)
+    if known.kind == "tracker":
+        history, cut = _as_exported(history, cut, rng)
     past = _coarse(history, cut, rng) if rng.random() < 0.15 else history.cut(cut)
     return past, known._replace(history=history)
+
+
+def _as_exported(history: History, cut: float, rng: np.random.Generator) -> tuple[History, float]:
+    """Often only the latest months or years of a tracker, and as times or as daily counts."""
+    assert isinstance(history, FailureTimes)
+    start = np.floor(max(cut - _log_uniform(365, 5000, rng), 0))
+    times, end = history.times[history.times > start] - start, history.end - start
+    recent, days = FailureTimes(times, end), np.arange(1.0, end + 1)
+    if rng.random() < 0.5:
+        recent = FailureCounts(days, np.diff(failures_by(recent, days), prepend=0))
+    return recent, min(np.ceil(cut - start), end - 1)
 
 
 def _thinned(history: History, share: float, rng: np.random.Generator) -> History:
@@ -171,6 +192,9 @@ def _emphasis(kind: str, past: History, span: float, windows: Windows) -> Floats
     if kind == "release":
         within_three_weeks = windows.ends * span < 20
         weights = np.where(within_three_weeks, 0.3, 1) * np.where(windows.starts > 2.5, 4, 1)
+    elif kind == "surging":
+        # That a made-up step stays says nothing of the far future.
+        weights = np.where(windows.ends * span > 0.5, 0.02, 1)
     elif kind == "fading" or (kind == "smooth" and not 8 <= past.failures < 500):
         weights = np.ones(WINDOWS)
     else:
@@ -180,7 +204,7 @@ def _emphasis(kind: str, past: History, span: float, windows: Windows) -> Floats
 
 @program()
 @jax.vmap
-def _fit_curves(summary: HistorySummary, windows: Windows) -> tuple[Inputs, Array]:
+def _fit_curves(summary: HistorySummary, windows: Windows) -> tuple[Inputs, Array, Array]:
     posterior = curves.fit_curves(summary)
     bounds = jnp.cumsum(jnp.exp(posterior.log_weights))
     drawn = jnp.searchsorted(bounds, (np.arange(_CURVE_DRAWS) + 0.5) / _CURVE_DRAWS * bounds[-1])
@@ -193,7 +217,9 @@ def _fit_curves(summary: HistorySummary, windows: Windows) -> tuple[Inputs, Arra
     log_odds = jnp.maximum(log_means[:, 0], -50) - jnp.log(shape)
     logs = gammaln(counts + shape) - gammaln(shape) - xlogy(counts, counts) + counts
     logs -= shape * jax.nn.softplus(log_odds) + counts * jax.nn.softplus(-log_odds)
-    return network_inputs(summary, posterior), logsumexp(logs, axis=1) - np.log(_CURVE_DRAWS)
+    log_masses = logsumexp(logs, axis=1) - np.log(_CURVE_DRAWS)
+    some = log_means[:, 0, _CURVE_DRAWS // PATHS // 2 :: _CURVE_DRAWS // PATHS].T
+    return network_inputs(summary, posterior), log_masses, some
 
 
 def _snapped(history: History, times: Floats) -> Floats:

@@ -68,7 +68,7 @@ def deal_families(histories: dict[str, Known]) -> dict[str, int]:
 def _tracker(path: Path, family: str) -> Known:
     """In days from the first report to the last, since some projects stopped labelling bugs."""
     created = pd.to_datetime(pd.read_csv(path, usecols=["Created"])["Created"], utc=True)
-    first, day = created.min().normalize(), pd.Timedelta(days=1)
+    first, day = created.min().normalize(), np.timedelta64(1, "D")
     times = np.sort((created - first) / day)
     return Known(
         FailureTimes(times, np.ceil(times[-1])), "tracker", family, (_RECENT - first) / day

@@ -17,31 +17,33 @@ import numpy as np
 import optax
 from jax import Array
 
-from experiments.forecaster.examples import Example, Examples, make_examples
+from experiments.forecaster.examples import PATHS, Example, Examples, make_examples
 from experiments.forecaster.histories import FOLDS, deal_families, read_histories
 from experiments.forecaster.loss import loss
 from srjax.base.arrays import Floats
 from srjax.base.files import atomic_path
 from srjax.base.threads import in_threads
-from srjax.forecasting.default import network
+from srjax.forecasting.default import excess, network
 from srjax.forecasting.default.network import Layer, Network
 from srjax.forecasting.default.regimes import STAGES, Noise, draw_noise
 
 NETWORKS = 4
 STEPS = 1800
-_HIDDEN, _REGIMES = 48, 3
-_BATCH, _PATHS, _SETS_OF_PATHS = 192, 16, 2048
+_HIDDEN, _EXCESS_HIDDEN, _REGIMES = 48, 16, 3
+_BATCH, _SETS_OF_PATHS = 192, 2048
 _LEARNING_RATE, _WEIGHT_DECAY = 4e-3, 1.2
 _JITTER = 0.3
 """Noise on the features, in their standard deviations, so that no real history is memorised."""
 _KIND_SHARES = {
-    "release": 0.34,
-    "project": 0.16,
+    "release": 0.42,
+    "project": 0.15,
+    "tracker": 0.06,
     "test-phase": 0.09,
-    "classic": 0.16,
-    "smooth": 0.15,
-    "rough": 0.14,
+    "classic": 0.2,
+    "smooth": 0.17,
+    "rough": 0.13,
     "fading": 0.06,
+    "surging": 0.04,
 }
 
 
@@ -78,7 +80,7 @@ def save(networks: Network, path: Path) -> None:
 
 def _new_network(features: Array, hidden: int, regimes: int, key: Array) -> Network:
     """A network to learn from, for features like these rows."""
-    keys = iter(jax.random.split(key, 10))
+    keys = iter(jax.random.split(key, 14))
 
     def layer(inputs: int, outputs: int, size: float, bias_size: float) -> Layer:
         matrix = size * jax.random.normal(next(keys), (inputs, outputs), features.dtype)
@@ -94,6 +96,8 @@ def _new_network(features: Array, hidden: int, regimes: int, key: Array) -> Netw
         gate=layer(hidden, regimes + 1, 0.01, 0.3),
         scalars=layer(hidden, 5 * regimes, 0.01, 0.3),
         stages=layer(hidden, 3 * regimes * STAGES, 0.01, 0.3),
+        excess_hidden=layer(excess.FEATURES + hidden, _EXCESS_HIDDEN, 0.3, 0.1),
+        excess=layer(_EXCESS_HIDDEN, excess.OUTPUTS, 0.01, 0),
     )
 
 
@@ -113,11 +117,11 @@ def _sets_of_paths(rng: np.random.Generator) -> Noise:
     """Small sets of noise, each with a mean of exactly 0 and a variance of exactly 1."""
 
     def balanced(draws: Floats) -> Array:
-        half = draws.reshape(_SETS_OF_PATHS, _PATHS // 2, *draws.shape[1:])
+        half = draws.reshape(_SETS_OF_PATHS, PATHS // 2, *draws.shape[1:])
         both = np.concatenate([half, -half], axis=1)
         return jnp.asarray(both / both.std(axis=1, keepdims=True), jnp.float32)
 
-    return jax.tree.map(balanced, draw_noise(_SETS_OF_PATHS * _PATHS // 2, rng))
+    return jax.tree.map(balanced, draw_noise(_SETS_OF_PATHS * PATHS // 2, rng))
 
 
 @jax.jit

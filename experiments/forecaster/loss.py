@@ -10,6 +10,7 @@ from jax import Array
 
 from experiments.forecaster.examples import Example, Windows
 from srjax.forecasting.counts.distributions import nearly_normal_cdf
+from srjax.forecasting.default.excess import excess_path
 from srjax.forecasting.default.knots import LEARNED
 from srjax.forecasting.default.network import Network, apply_network
 from srjax.forecasting.default.regimes import Noise, regime_path
@@ -22,18 +23,23 @@ _BLUR = 0.3
 
 def loss(network: Network, example: Example, noise: Noise, key: Array) -> Array:
     """The log score of counts, and Brier scores of "at most so many" and of quiet spells."""
-    log_shares, regimes = apply_network(network, example.inputs)
+    log_shares, regimes, excess = apply_network(network, example.inputs)
     each_path = jax.vmap(regime_path, (None, 0))
     rates = jnp.exp(jax.vmap(each_path, (0, None))(regimes, noise))
+    factors, surge = jax.vmap(excess_path, (None, None, 0))(excess, example.inputs.excess, noise)
+
+    def with_excess(means: Array, weights: Array) -> Array:
+        total = means * jnp.exp(factors)[:, None] + jnp.exp(surge) @ weights
+        return jnp.log(total + 1e-12) + example.log_recent_rate
+
     # From here on, arrays are indexed [regime, path, window].
-    scattered, in_a_row = (
-        jnp.log(rates @ _knot_weights(windows).T + 1e-12) + example.log_recent_rate
-        for windows in (example.scattered, example.in_a_row)
-    )
+    weights = [_knot_weights(windows).T for windows in (example.scattered, example.in_a_row)]
+    scattered, in_a_row = (with_excess(rates @ each, each) for each in weights)
     overdispersion = regimes.overdispersion[:, None, None]
-    log_masses = jnp.vstack(
-        [_log_masses(example.scattered.counts, scattered, overdispersion), example.curve_log_masses]
-    )
+    counts, of_curves = example.scattered.counts, with_excess(example.curve_means[None], weights[0])
+    has_excess = example.inputs.excess.has_any
+    curves = jnp.where(has_excess, _log_masses(counts, of_curves, 0.0), example.curve_log_masses)
+    log_masses = jnp.vstack([_log_masses(counts, scattered, overdispersion), curves])
     log_score = -jax.nn.logsumexp(log_shares[:, None] + log_masses, axis=0)
 
     shares, (first, second) = jax.nn.softmax(log_shares[:-1]), jax.random.split(key)
@@ -72,6 +78,10 @@ def _stirling_error(x: Array) -> Array:
     return (x + 0.5) * jnp.log1p(1 / x) - 1 + 1 / (12 * (x + 1))
 
 
+def _log_latest_rate(example: Example) -> Array:
+    return example.log_recent_rate + jax.nn.softplus(example.inputs.excess.log_surge_rate)
+
+
 def _at_most(limits: Array, log_means: Array, overdispersion: Array) -> Array:
     means = jnp.exp(log_means)
     return nearly_normal_cdf(limits, means, overdispersion / means)
@@ -83,7 +93,7 @@ def _threshold_score(
     """For each window, whether it holds at most 5% to 270% of what the recent rate would give."""
     windows = example.scattered
     logs = jax.random.uniform(key, (3, 1, 1, windows.counts.size), minval=-3.0, maxval=1.0)
-    limits = jnp.floor(jnp.exp(example.log_recent_rate + logs) * (windows.ends - windows.starts))
+    limits = jnp.floor(jnp.exp(_log_latest_rate(example) + logs) * (windows.ends - windows.starts))
     chances = shares @ _at_most(limits, log_means, overdispersion).mean(axis=2)
     return ((chances - (windows.counts <= limits[:, 0, 0])) ** 2).mean(axis=0)
 
@@ -95,7 +105,7 @@ def _quiet_score(
     windows = example.in_a_row
     lengths = windows.ends - windows.starts
     part = jax.random.uniform(key, minval=0.1, maxval=0.8)
-    limit = jnp.floor(part * jnp.exp(example.log_recent_rate) * lengths[0])
+    limit = jnp.floor(part * jnp.exp(_log_latest_rate(example)) * lengths[0])
     quiet = (lengths > 0) * _at_most(limit, log_means, overdispersion)
     so_far = np.triu(np.ones((lengths.size, lengths.size), np.float32))
     none_yet = shares @ jnp.exp(jnp.log1p(-0.9999 * quiet) @ so_far).mean(axis=1)

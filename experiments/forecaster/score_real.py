@@ -24,14 +24,19 @@ from srjax.data.observations import FailureCounts, failures_by
 from srjax.forecasting.forecasts import Forecast
 from srjax.reporting.plots import style
 
+_BASELINES = (
+    ("trees_5", "trees_50", "trees_95"),
+    ("aic_lower", "aic_median", "aic_upper"),
+    asked.THROUGHPUT,
+)
+
 
 def count_table(cases: Sequence[Case], points: Floats) -> str:
-    """The scores for each kind, and the baseline's: the trees, or on classic cases the best AIC."""
+    """The scores for each kind, and those of the baseline that its cases carry."""
     rows = []
     for kind, chosen in _kinds(cases).items():
         some = [case for case, is_chosen in zip(cases, chosen, strict=True) if is_chosen]
-        names = ("trees_5", "trees_50", "trees_95")
-        names = ("aic_lower", "aic_median", "aic_upper") if kind == "classic" else names
+        names = next(names for names in _BASELINES if names[0] in some[0].figures)
         ours, theirs = (
             outcomes(p, column(some, "actual")) for p in (points[chosen], column(some, *names))
         )
@@ -77,6 +82,17 @@ def stray_line(forecaster: Forecaster, counts: Sequence[Case]) -> str:
     before, after = (forecaster.answers(cases, next_month) for cases in (plain, strayed))
     steady = np.mean((after == before) | (np.abs(after - before) < before / 4))
     return f"Two strays move the median by under a quarter in {steady:.1%} of {len(plain)} cases."
+
+
+def surge_line(forecaster: Forecaster, surges: Sequence[Case]) -> str:
+    """How often a surge kept half its rate, and how often it was surely said to have lost it."""
+
+    def under_half(ahead: Forecast, case: Case) -> float:
+        return ahead.target_probability(case.figures["rate"] / 2).value
+
+    kept = np.mean(column(surges, "actual") >= 7 * column(surges, "rate"))
+    sure = np.mean(forecaster.answers(surges, under_half) >= 0.9)
+    return f"Of the surges, {kept:.0%} kept half their rate. {sure:.0%} passed a target of half."
 
 
 def draw_calibration(
@@ -157,6 +173,10 @@ def main() -> None:
     counts += classic
     points = forecaster.answers(counts, asked.count_points)
     print(count_table(counts, points), end="\n\n", flush=True)
+    surges = asked.surge_cases(histories)
+    more = asked.recent_cases(histories) + surges
+    print(count_table(more, forecaster.answers(more, asked.count_points)))
+    print(surge_line(forecaster, surges), end="\n\n", flush=True)
     print(brier_table("Target", targets, forecaster.answers(targets, asked.target_chance)))
     chances = forecaster.answers(criteria, asked.criterion_chance)
     print(brier_table("Criterion", criteria, chances), end="\n\n", flush=True)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from srjax.base.arrays import Floats
-from srjax.data.observations import FailureCounts
+from srjax.data.observations import FailureCounts, FailureTimes, History
 
 Mean = Callable[[Floats], Floats]
 _FUTURE = 1 + np.geomspace(0.01, 12, 40)
@@ -56,6 +56,34 @@ def smooth(rng: np.random.Generator) -> FailureCounts:
     if failures > 1000 and rng.random() < 0.25:
         means *= _ar1_factors(ends, np.exp(rng.uniform(-4, -1)), rng)
     return FailureCounts(ends, rng.poisson(means))
+
+
+def surging(rng: np.random.Generator) -> History:
+    """A level, fading or long quiet history, whose rate stepped up some periods before time 1.
+
+    A step that has lasted for several periods mostly stays. A spike is mostly over.
+    """
+    lasted = int(np.exp(rng.uniform(0, np.log(40))))
+    periods = lasted + int(np.exp(rng.uniform(np.log(max(lasted / 2, 5)), np.log(1500))))
+    soon = np.arange(1, periods + 2 * lasted + 4) / periods
+    ends = np.append(soon, soon[-1] * _FUTURE[:30])
+    widths, began = np.diff(ends, prepend=0.0), 1 - (lasted - 0.5) / periods
+    fall = rng.choice([0.0, rng.uniform(0, 3), rng.uniform(3, 12)], p=[0.55, 0.25, 0.2])
+    rates = np.exp(-fall * np.minimum(ends, began))
+    if is_rough := rng.random() < 0.4:
+        rates *= _ar1_factors(ends, rng.lognormal(-1.3, 0.5), rng)
+    stays = rng.random() < np.interp(lasted, [1, 6], [0.1, 0.8])
+    duration = np.inf if stays else rng.lognormal(-0.5, 1.2) * lasted / periods
+    step = np.exp(-fall * began) * (0.7 + rng.lognormal(0.7, 1.0)) + (fall > 3) * rng.lognormal(-1)
+    rates += (ends > began) * step * np.exp(-np.maximum(ends - 1, 0) / duration)
+    means = rates * widths
+    means *= min(10 + rng.lognormal(3.5, 1.3), 5000) / means[periods - lasted : periods].sum()
+    overdispersion = np.exp(rng.uniform(-2, 1)) if is_rough else 1e-6
+    counts = rng.poisson(rng.gamma(means / overdispersion, overdispersion))
+    if rng.random() < 0.6 or counts.sum() > 100_000:
+        return FailureCounts(ends, counts)
+    times = np.repeat(ends, counts) - rng.random(counts.sum()) * np.repeat(widths, counts)
+    return FailureTimes(np.sort(times), ends[-1])
 
 
 def _shape(rng: np.random.Generator) -> Mean:

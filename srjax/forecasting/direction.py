@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincc
 
+from srjax.checks.bursts import Split
 from srjax.checks.trends import trend_since
 from srjax.data.observations import FailureCounts, History, failures_by
 from srjax.forecasting import spans
@@ -16,7 +17,10 @@ _STRETCHES = (0.25, 0.5, 1.0)
 
 
 class Direction(NamedTuple):
-    """`verdict` is falling, rising or unclear, against the rate seen from the time `since` on."""
+    """`verdict` is falling, rising or unclear, against the rate seen from the time `since` on.
+
+    That rate leaves out bursts, and a surge that has not faded.
+    """
 
     verdict: str
     since: float
@@ -24,27 +28,74 @@ class Direction(NamedTuple):
     probability_lower: float
 
 
-def find_direction(history: History, scenarios: Scenarios) -> Direction:
-    """Compare the forecaster's present intensity with what was observed."""
+def find_direction(history: History, scenarios: Scenarios, split: Split | None = None) -> Direction:
+    """Compare the forecaster's present intensity with what was observed.
+
+    An old burst does not make the present a fall, and a surge is never called one. Pass the
+    history's `split` if it is at hand.
+    """
     now = np.exp(scenarios.log_intensity(np.array([history.end]))[0])
-    busy = spans.without_strays(history)
-    for stretch in _STRETCHES:
-        since = max(history.end - min(stretch * spans.span(busy), busy.end), 0.0)
+    split = split or spans.split(history)
+    busy = spans.without_strays(split.background)
+    lengths = [min(stretch * spans.span(busy), busy.end) for stretch in _STRETCHES]
+
+    def compared(length: float, until: float) -> Direction:
+        since = max(until - length, 0.0)
         if isinstance(history, FailureCounts):
-            since = float(history.starts[np.abs(history.starts - since).argmin()])
-        length = history.end - since
-        count = history.failures - float(failures_by(history, since - 1e-9 * length))
+            starts = history.starts[history.starts < until * (1 - 1e-9)]
+            since = float(starts[np.abs(starts - since).argmin()])
+        count, length = _usual_count(history, split, since, until), until - since
         # The earlier rate is uncertain too: a gamma, under Jeffreys's prior.
         lower = float(scenarios.weights @ gammaincc(count + 0.5, now * length))
         verdict = "falling" if lower >= _SURE else "rising" if lower <= 1 - _SURE else "unclear"
+        return Direction(verdict if history.failures else "unclear", since, count / length, lower)
+
+    if (surge := split.surge) and not _has_faded(history, surge.start, lengths[0]):
+        found = compared(lengths[0], surge.start)
+        is_rising = surge.is_plain and found.probability_lower < 0.5
+        return found._replace(verdict="rising" if is_rising else "unclear")
+    for length in lengths:
+        found = compared(length, history.end)
         # After a lull the forecaster expects some failures back, but that is no rise that was seen.
-        if verdict == "rising":
-            in_later_half = history.failures - failures_by(history, since + length / 2)
-            verdict = "rising" if 2 * in_later_half > count else "unclear"
-        if verdict != "unclear":
+        if found.verdict == "rising" and not _leans_late(history, split, found.since):
+            found = found._replace(verdict="unclear")
+        if found.verdict == "falling" and _rose_again(history, split):
+            return found._replace(verdict="unclear")
+        if found.verdict != "unclear":
             break
-        # A late surge must not pass for a fall, just because the rate was once higher still.
-        if trend_since(history, since * (1 - 1e-9)) == "decay":
-            verdict = "rising" if lower < 0.5 else "unclear"
-            break
-    return Direction(verdict if history.failures else "unclear", since, count / length, lower)
+        # A late rise must not pass for a fall, just because the rate was once higher still.
+        if trend_since(history, found.since * (1 - 1e-9)) == "decay":
+            return found._replace(verdict="rising" if found.probability_lower < 0.5 else "unclear")
+    return found
+
+
+def leaves_out_spikes(history: History, direction: Direction) -> bool:
+    """Whether the earlier rate is lower than the plain average of its stretch."""
+    seen = history.failures - failures_by(history, direction.since * (1 - 1e-9))
+    return bool(direction.earlier_rate * (history.end - direction.since) < 0.98 * seen)
+
+
+def _usual_count(history: History, split: Split, since: float, until: float) -> float:
+    """The failures in a stretch, with as many for any burst as were expected there."""
+    count = np.diff(failures_by(history, [since - 1e-9 * (until - since), until]))[0]
+    for burst in split.bursts:
+        start, end = max(burst.start, since), min(burst.end, until)
+        if start < end:
+            within = np.diff(failures_by(history, [start - 1e-9 * (end - start), end]))[0]
+            count -= max(within - burst.expected * (end - start) / (burst.end - burst.start), 0)
+    return max(float(count), 0.0)
+
+
+def _has_faded(history: History, start: float, long_enough: float) -> bool:
+    """Whether a surge is old, and has been falling, as a release's does."""
+    return history.end - start > long_enough and trend_since(history, start) == "growth"
+
+
+def _rose_again(history: History, split: Split) -> bool:
+    return bool(split.rise and not _has_faded(history, history.end - split.rise.age, 0.0))
+
+
+def _leans_late(history: History, split: Split, since: float) -> bool:
+    middle = (since + history.end) / 2
+    later = _usual_count(history, split, middle, history.end)
+    return 2 * later > _usual_count(history, split, since, history.end)

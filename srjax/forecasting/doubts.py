@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from srjax.base.messages import Fact, Message
 from srjax.base.results import figure
+from srjax.checks.bursts import Split
 from srjax.checks.trends import laplace_test, recent_verdict
 from srjax.data.observations import FailureCounts, History, failures_by
 from srjax.forecasting.direction import Direction
@@ -15,6 +18,8 @@ SCORED_REACH = 2.0
 """About nine in ten of the cases that the default forecaster was scored on look no further."""
 TESTED_REACH = 9.0
 """The furthest that it has been tested at all."""
+_BULK_SHARE, _BULK_RATIO = 0.1, 8
+"""A bulk day holds this share of all failures, at so many times the rate of the other days."""
 _NO_FAILURES = Message(
     "no-failures", "With no failures there is no evidence of growth, only of a low rate."
 )
@@ -60,6 +65,50 @@ def about_trend(history: History) -> Iterator[Message]:
         yield Message("only-recent-growth", text)
     elif overall != "growth":
         yield _no_growth(history, overall == "decay")
+
+
+def about_surge(history: History, split: Split, is_modelled: bool) -> Iterator[Message]:
+    """Whether the latest failures plainly exceed the rate before them."""
+    surge, clock = split.surge, history.clock
+    if surge and surge.is_plain:
+        yield Message(
+            "surge",
+            "{}s have surged: {count:,} came in the last {length}, where the rate before would "
+            "give {expected}. {}",
+            noun_for(history).capitalize(),
+            "The forecast allows both that this lasts and that it passes."
+            if is_modelled
+            else "One smooth curve cannot follow that, and may be far too hopeful.",
+            count=round(surge.count),
+            length=Fact(clock.span(surge.end - surge.start)).meaning(surge.end - surge.start),
+            expected=Fact(figure(surge.expected, 2)).meaning(surge.expected),
+        )
+
+
+def about_bulk_days(history: History) -> Iterator[Message]:
+    """Whether one day, or one period, holds a large share of all the failures."""
+    clock, total = history.clock, history.failures
+    if isinstance(history, FailureCounts):
+        ends, counts, lengths = history.ends, history.counts, history.ends - history.starts
+    else:
+        # Without dates, a hundredth of the history stands for a day.
+        day = 1.0 if clock.start else history.end / 100
+        days, counts = np.unique(np.ceil(np.round(history.times / day, 9)), return_counts=True)
+        ends, lengths = days * day, np.full(days.size, day)
+    is_large = counts >= max(_BULK_SHARE * total, FEWEST_FAILURES)
+    others, time = total - counts[is_large].sum(), history.end - lengths[is_large].sum()
+    is_bulk = is_large & (counts * time > _BULK_RATIO * (others + 1) * lengths)
+    for end, count, length in zip(ends[is_bulk], counts[is_bulk], lengths[is_bulk], strict=True):
+        is_day = clock.start and length <= 1
+        yield Message(
+            "bulk-day",
+            "{count:,} of the {total:,} {}s came {} {day}. Were they entered in bulk?",
+            noun_for(history),
+            "on" if is_day else f"in the {clock.span(length)} up to",
+            count=int(count),
+            total=total,
+            day=clock.moment(end),
+        )
 
 
 def about_silence(history: History) -> Iterator[Message]:

@@ -3,12 +3,15 @@
 import numpy as np
 
 from srjax.base.arrays import Floats
+from srjax.checks.bursts import Split, split_history
 from srjax.data.observations import FailureCounts, FailureTimes, History, observation_start
 
 _ENOUGH = 8
 """With fewer failures than this, none is a stray, and their times say little about the span."""
 _STRAY_GAP = 0.5
 """A silence this long, as a share of all the time after it, cuts off the few reports before it."""
+PLAIN_STRAY_GAP = 1.25
+"""The same for the plainest strays. Others may be a rising rate's slow start."""
 _MIDDLE_HALF = np.linspace(0.25, 0.75, 9)
 
 
@@ -26,6 +29,17 @@ def without_strays(history: History, gap: float = _STRAY_GAP) -> History:
             break
         history = later
     return history
+
+
+def split(history: History) -> Split:
+    """The history's bursts, surge and background, judged without its plainest strays."""
+    busy = without_strays(history, PLAIN_STRAY_GAP)
+    # Beside a great spike, all that came before it would pass for strays.
+    if history.failures - busy.failures >= _ENOUGH:
+        busy = _from(history, observation_start(history)) or history
+    (background, bursts, surge, rise), offset = split_history(busy), history.end - busy.end
+    later = tuple(burst.later(offset) for burst in bursts)
+    return Split(background, later, surge.later(offset) if surge else None, rise)
 
 
 def span(history: History) -> float:

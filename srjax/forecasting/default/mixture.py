@@ -12,6 +12,7 @@ from srjax.base.arrays import Floats, read_only
 from srjax.base.programs import always, own_settings, program
 from srjax.forecasting.default import rules
 from srjax.forecasting.default.curves import CurvePosterior, curve_levels, fit_curves, total_shape
+from srjax.forecasting.default.excess import Excess, excess_path
 from srjax.forecasting.default.knots import KNOTS, LEARNED
 from srjax.forecasting.default.network import Network, apply_network, network_inputs
 from srjax.forecasting.default.regimes import Noise, Regime, draw_noise, regime_path
@@ -30,6 +31,8 @@ class Mixture(NamedTuple):
     """The probability of each regime and, last, of the curves."""
     regimes: Regime
     curves: CurvePosterior
+    excess: Excess
+    """By each network."""
 
 
 class _CommonRandomNumbers(NamedTuple):
@@ -50,12 +53,12 @@ def find_mixtures(networks: Network, summaries: HistorySummary) -> Mixture:
 
     def one_history(summary: HistorySummary, posterior: CurvePosterior) -> Mixture:
         inputs = network_inputs(summary, posterior)
-        log_shares, regimes = jax.vmap(apply_network, (0, None))(networks, inputs)
+        log_shares, regimes, excess = jax.vmap(apply_network, (0, None))(networks, inputs)
         log_shares = rules.trusting_close_curves(log_shares, summary, posterior)
         # The networks have equal say. Their regimes are pooled, and they share the curves.
         shares = jnp.exp(log_shares) / len(log_shares)
         pooled = jax.tree.map(lambda field: field.reshape(-1, *field.shape[2:]), regimes)
-        return Mixture(jnp.append(shares[:, :-1], shares[:, -1].sum()), pooled, posterior)
+        return Mixture(jnp.append(shares[:, :-1], shares[:, -1].sum()), pooled, posterior, excess)
 
     # In a vmap, each search for the curves would go on as long as the longest.
     return jax.vmap(one_history)(summaries, jax.lax.map(fit_curves, summaries))
@@ -68,12 +71,14 @@ def draw_paths(
     overdispersion. Drawing more knots leaves the first ones as they were."""
     holding, log_totals = rules.holding_knot(summary), _log_totals(seed, total_shape(summary))
     wanted = np.append(np.arange(knots), holding)
-    drawn, overdispersion, falling = _draw(
+    drawn, overdispersion, falling, (factors, surge) = _draw(
         summary, mixture, _common_random_numbers(seed), log_totals, wanted
     )
     levels = rules.without_unseen_fall(drawn[:-1], drawn[-1], holding, falling)
-    shifts = summary.log_recent_rate - rules.rebound(levels, summary)
-    return levels + shifts[:, None], overdispersion
+    levels = levels - rules.rebound(levels, summary)[:, None] + factors
+    if summary.excess.has_surge:
+        levels = np.logaddexp(levels, surge[:-1])
+    return rules.keeping_a_rise(levels, summary) + summary.log_recent_rate, overdispersion
 
 
 @functools.lru_cache(maxsize=2)
@@ -105,8 +110,8 @@ def _draw(
     common: _CommonRandomNumbers,
     log_totals: Array,
     knots: Array,
-) -> tuple[Array, Array, Array]:
-    """Levels over the recent rate, the overdispersion, and the curves' probability of a fall."""
+) -> tuple[Array, Array, Array, tuple[Array, Array]]:
+    """The background's levels, the overdispersion, the curves' chance of a fall, and the excess."""
     of_regimes, of_nodes = mixture.shares[:-1], jnp.exp(mixture.curves.log_weights).ravel()
     bounds = jnp.cumsum(jnp.append(of_regimes, mixture.shares[-1] * of_nodes))
     component = jnp.searchsorted(bounds, common.component * bounds[-1])
@@ -123,4 +128,10 @@ def _draw(
     smooth = courses[:, node + stays * of_nodes.size] + log_totals
 
     levels = jnp.where(is_curve, smooth, rough)
-    return levels, jnp.where(is_curve, 0.0, regime.overdispersion), of_nodes @ (nodes[1] < nodes[0])
+    overdispersion = jnp.where(is_curve, 0.0, regime.overdispersion)
+
+    excess = jax.tree.map(lambda field: field[np.arange(PATHS) % field.size], mixture.excess)
+    added = jax.vmap(excess_path, (0, None, 0, None), (0, 1))(
+        excess, summary.excess, common.noise, learned
+    )
+    return levels, overdispersion, of_nodes @ (nodes[1] < nodes[0]), added

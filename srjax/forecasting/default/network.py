@@ -14,6 +14,7 @@ import numpy as np
 from jax import Array
 
 from srjax.forecasting.default import curves
+from srjax.forecasting.default.excess import Excess, Seen, excess_from
 from srjax.forecasting.default.knots import LEARNED
 from srjax.forecasting.default.regimes import STAGES, TURNS, Regime
 from srjax.forecasting.default.summary import HistorySummary
@@ -50,6 +51,9 @@ class Network(NamedTuple):
     """Five outputs for each regime."""
     stages: Layer
     """Three outputs for each stage of each regime."""
+    excess_hidden: Layer
+    """It alone is told of the surge and the bursts."""
+    excess: Layer
 
 
 class Inputs(NamedTuple):
@@ -58,6 +62,7 @@ class Inputs(NamedTuple):
     features: Array
     curve_course: Array
     """The curves' mean level at each turn. A regime may follow it in part."""
+    excess: Seen
 
 
 def network_inputs(summary: HistorySummary, posterior: curves.CurvePosterior) -> Inputs:
@@ -82,11 +87,11 @@ def network_inputs(summary: HistorySummary, posterior: curves.CurvePosterior) ->
         jnp.maximum(log_error, np.array([_LEAST_LOG_ERROR])),
         jnp.tanh(log_error / 2 + np.array([1.5, 2.5])),
     ]
-    return Inputs(jnp.concatenate(features), course)
+    return Inputs(jnp.concatenate(features), course, summary.excess)
 
 
-def apply_network(network: Network, inputs: Inputs) -> tuple[Array, Regime]:
-    """The log probabilities of the regimes and, last, of the curves; and the regimes."""
+def apply_network(network: Network, inputs: Inputs) -> tuple[Array, Regime, Excess]:
+    """The log probabilities of the regimes and, last, of the curves; the regimes; the excess."""
     hidden = jax.nn.silu(network.first((inputs.features - network.centre) / network.spread))
     hidden += jax.nn.silu(network.second(hidden))
     level, level_sd, ar1_sd, overdispersion, following = network.scalars(hidden).reshape(5, -1)
@@ -103,7 +108,9 @@ def apply_network(network: Network, inputs: Inputs) -> tuple[Array, Regime]:
         ar1_sd=jax.nn.softplus(ar1_sd - 1.5),
         overdispersion=jnp.exp(8 * jnp.tanh((overdispersion - 1) / 8)),
     )
-    return jax.nn.log_softmax(network.gate(hidden)), regimes
+    told = jnp.concatenate([inputs.excess.features, 0.1 * hidden])
+    excess = excess_from(network.excess(jnp.tanh(network.excess_hidden(told))))
+    return jax.nn.log_softmax(network.gate(hidden)), regimes, excess
 
 
 def load_networks(file: Traversable) -> Network:

@@ -14,8 +14,9 @@ import numpy as np
 from srjax.base.arrays import Floats, read_only
 from srjax.base.programs import program
 from srjax.base.threads import in_threads
+from srjax.checks.bursts import Split
 from srjax.data.observations import History
-from srjax.forecasting import doubts
+from srjax.forecasting import doubts, spans
 from srjax.forecasting.default import knots
 from srjax.forecasting.default.mixture import PATHS, Mixture, draw_paths, find_mixtures
 from srjax.forecasting.default.network import Network, shipped_networks
@@ -46,12 +47,13 @@ class DefaultForecaster:
 
         def one_batch(first: int) -> list[Paths]:
             some = histories[first : first + size]
-            summaries, spans = zip(*map(summarize, some), strict=True)
+            splits = [spans.split(history) for history in some]
+            summaries, units = zip(*map(summarize, some, splits), strict=True)
             padded = summaries + summaries[-1:] * (size - len(some))
             found = find_mixtures(networks, jax.tree.map(lambda *rows: np.stack(rows), *padded))
             mixtures = [jax.tree.map(itemgetter(i), found) for i in range(len(some))]
             batch = Batch(summaries, mixtures, seed)
-            return [Paths(one.end, spans[i], batch, i) for i, one in enumerate(some)]
+            return [Paths(one.end, units[i], splits[i], batch, i) for i, one in enumerate(some)]
 
         batches = in_threads(one_batch, range(0, len(histories), size))
         return [paths for batch in batches for paths in batch]
@@ -86,6 +88,7 @@ class Paths(Scenarios):
 
     end: float
     span: float
+    split: Split
     batch: Batch
     index: int
     weights = read_only(np.full(PATHS, 1 / PATHS))
@@ -107,7 +110,9 @@ class Paths(Scenarios):
 
     def doubts(self, history: History) -> Iterator[str]:
         yield from doubts.about_size(history)
-        yield from doubts.about_growth(history, find_direction(history, self))
+        yield from doubts.about_growth(history, find_direction(history, self, self.split))
+        yield from doubts.about_surge(history, self.split, is_modelled=True)
+        yield from doubts.about_bulk_days(history)
         yield from doubts.about_silence(history)
         yield from doubts.about_covariates(history)
 

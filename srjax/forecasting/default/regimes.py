@@ -48,6 +48,7 @@ class Noise(NamedTuple):
     drift: Floats
     walk: Floats
     ar1: Floats
+    excess: Floats
 
 
 def draw_noise(paths: int, rng: np.random.Generator) -> Noise:
@@ -55,7 +56,8 @@ def draw_noise(paths: int, rng: np.random.Generator) -> Noise:
     lags = np.abs(np.subtract.outer(np.arange(LEARNED.size), np.arange(LEARNED.size)))
     ar1 = rng.standard_normal((paths, LEARNED.size)) @ np.linalg.cholesky(_AR1_CORRELATION**lags).T
     level, drift = rng.standard_normal((2, paths))
-    return Noise(level, drift, rng.standard_normal((paths, STAGES)), ar1)
+    walk, excess = rng.standard_normal((paths, STAGES)), rng.standard_normal((paths, 4))
+    return Noise(level, drift, walk, ar1, excess)
 
 
 def regime_path(regime: Regime, noise: Noise, knots: Array | slice = slice(None)) -> Array:

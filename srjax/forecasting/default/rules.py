@@ -1,4 +1,4 @@
-"""Three rules that hold whatever was learned. Levels are indexed [knot, path]."""
+"""Four rules that hold whatever was learned. Levels are indexed [knot, path]."""
 
 import jax
 import jax.numpy as jnp
@@ -14,6 +14,7 @@ _MANY_FAILURES = 5000
 _FALL_IS_SEEN = 0.95
 _HOLDING_SHARE = 1 / 8
 _HOLDING_LENGTHS = 2.0
+_KEEPING_SHARE, _KEEPING_AGES = 0.15, 2.0
 _DRY, _NOT_DRY = 1 / 6, 1 / 3
 """The rate in the last third of a history, over that in the whole of it."""
 
@@ -59,11 +60,28 @@ def rebound(levels: Floats, summary: HistorySummary) -> Floats:
     before = np.interp(2 / 3, summary.edges, np.append(0.0, summary.counts.cumsum()))
     total = summary.counts.sum()
     lately = 3 * (total - before + 0.5) / (total + 0.5)
-    dryness = np.interp(lately, [_DRY, _NOT_DRY], [1.0, 0.0])
+    dryness = np.interp(lately, [_KEEPING_SHARE, _KEEPING_AGES = 0.15, 2.0
+_DRY, _NOT_DRY], [1.0, 0.0])
     if not dryness:
         return np.zeros(len(levels))
     limits = _quantile(levels, 0.9)
     return np.asarray(dryness * np.maximum(np.diff(limits, prepend=limits[0]), 0).cumsum())
+
+
+def keeping_a_rise(levels: Floats, summary: HistorySummary) -> Floats:
+    """Never be sure that a rise which has lasted is over.
+
+    The paths that are highest now stay at its rate, or above, for twice as long as it has lasted.
+    After that, their floor falls as the square of time.
+    """
+    if not summary.rise_age:
+        return levels
+    # A knot is held if the one before it is, or the line between them would fall too soon.
+    earlier = np.append(0.0, KNOTS[: len(levels) - 1])
+    overdue = np.maximum(earlier / (_KEEPING_AGES * summary.rise_age), 1)
+    floor = summary.rise_level - 2 * np.log(overdue)
+    keeps = levels[0] >= _quantile(levels[0], 1 - _KEEPING_SHARE)
+    return np.where(keeps, np.maximum(levels, floor[:, None]), levels)
 
 
 def _quantile(levels: Floats, share: float) -> Floats:

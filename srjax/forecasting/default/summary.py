@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from srjax.base.arrays import Floats
+from srjax.checks.bursts import Split
 from srjax.data.observations import History, failures_by
 from srjax.forecasting import spans
 from srjax.forecasting.default.bins import bin_history
+from srjax.forecasting.default.excess import Seen, seen_excess
 
 BINS = 20
 _FINEST = 1 / 128
@@ -17,7 +19,6 @@ _AGES = np.array(
 )
 _LATEST = np.array([1.0, 2, 3, 5, 8])
 _SHARES = np.array([0.02, 0.1, 0.25, 0.5, 0.75, 0.9])
-_PLAIN_STRAY_GAP = 1.25
 _SIZE_STEPS = np.array([1.0, 3, 4, 5, 6])
 _VIEWS = ((1.5, 12), (1.0, 48), (0.25, 32))
 """How far back, in spans, and in how many bins the roughness is measured."""
@@ -26,7 +27,10 @@ _MANY = 12.0
 
 
 class HistorySummary(NamedTuple):
-    """What the forecaster sees of a history. With a first axis, of several."""
+    """What the forecaster sees of a history: its background, and its `excess`.
+
+    With a first axis on every array, of several.
+    """
 
     features: Floats
     edges: Floats
@@ -37,13 +41,18 @@ class HistorySummary(NamedTuple):
     length: Floats
     """The history's length in spans, without its strays."""
     full_length: Floats
-    """The same with all but the plainest strays, since others may be a rising rate's slow start."""
+    """The same with all but the plainest strays."""
+    excess: Seen
+    rise_age: Floats
+    """For how many spans a higher rate has lasted, or 0."""
+    rise_level: Floats
+    """An upper limit of that rate, as a level."""
 
 
-def summarize(history: History) -> tuple[HistorySummary, float]:
-    """The summary, and the span that is its unit of time."""
-    full = spans.without_strays(history, _PLAIN_STRAY_GAP).end
-    history = spans.without_strays(history)
+def summarize(whole: History, split: Split) -> tuple[HistorySummary, float]:
+    """The summary of a history that has been split, and the span that is its unit of time."""
+    full = spans.without_strays(split.background, spans.PLAIN_STRAY_GAP).end
+    history = spans.without_strays(split.background)
     span, failures = spans.span(history), history.failures
     length, period = history.end / span, spans.last_period(history) / span
 
@@ -78,7 +87,14 @@ def summarize(history: History) -> tuple[HistorySummary, float]:
     spare = np.zeros(BINS - counts.size)
     edges, counts = np.concatenate([edges, spare + 1]), np.concatenate([counts, spare])
     lengths = np.array(length), np.array(full / span)
-    return HistorySummary(np.concatenate(features), edges, counts, log_rate, *lengths), span
+    excess = seen_excess(whole, split, span, log_rate)
+    rise = np.zeros(2)
+    if split.rise:
+        rise = np.array([split.rise.age / span, np.log(split.rise.rate * span) - log_rate])
+    summary = HistorySummary(
+        np.concatenate(features), edges, counts, log_rate, *lengths, excess, *rise
+    )
+    return summary, span
 
 
 def _against(counts: Floats, expected: Floats) -> Floats:

@@ -11,7 +11,14 @@ from srjax.base.arrays import Floats, Ints
 from srjax.base.errors import DataError
 from srjax.base.messages import Message
 from srjax.data.observations import History, require_history
-from srjax.forecasting.doubts import about_answer, about_size, about_trend
+from srjax.forecasting import spans
+from srjax.forecasting.doubts import (
+    about_answer,
+    about_bulk_days,
+    about_size,
+    about_surge,
+    about_trend,
+)
 from srjax.forecasting.scenarios import Scenarios
 from srjax.inference.bayes.posterior import Posterior
 from srjax.inference.bayes.priors import Prior
@@ -125,4 +132,5 @@ def about_history(posterior: Posterior) -> tuple[str, ...]:
     if list(posterior.draws) == [posterior.model.multiplier] and posterior.fixed:
         return ()
     history = require_history(posterior.data, "A forecast")
-    return (*about_size(history), *about_trend(history))
+    surge = about_surge(history, spans.split(history), is_modelled=False)
+    return (*about_size(history), *about_trend(history), *surge, *about_bulk_days(history))
