@@ -191,7 +191,7 @@ def _emphasis(kind: str, past: History, span: float, windows: Windows) -> Floats
     """Far ahead is mostly asked of young releases, so it is mostly learned from them."""
     if kind == "release":
         within_three_weeks = windows.ends * span < 20
-        weights = np.where(within_three_weeks, 0.3, 1) * np.where(windows.starts > 2.5, 4, 1)
+        weights = np.where(within_three_weeks, 0.3, 1) * np.where(windows.starts > 2.5, 6, 1)
     elif kind == "surging":
         # That a made-up step stays says nothing of the far future.
         weights = np.where(windows.ends * span > 0.5, 0.02, 1)

@@ -28,7 +28,7 @@ from srjax.forecasting.default.network import Layer, Network
 from srjax.forecasting.default.regimes import STAGES, Noise, draw_noise
 
 NETWORKS = 4
-STEPS = 1800
+STEPS = 2400
 _HIDDEN, _EXCESS_HIDDEN, _REGIMES = 48, 16, 3
 _BATCH, _SETS_OF_PATHS = 192, 2048
 _LEARNING_RATE, _WEIGHT_DECAY = 4e-3, 1.2
@@ -39,7 +39,7 @@ _KIND_SHARES = {
     "project": 0.15,
     "tracker": 0.06,
     "test-phase": 0.09,
-    "classic": 0.2,
+    "classic": 0.24,
     "smooth": 0.17,
     "rough": 0.13,
     "fading": 0.06,

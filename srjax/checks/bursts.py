@@ -19,12 +19,12 @@ _FEWEST_OTHERS = 5
 """With fewer failures outside a stretch, there is no rate for it to stand above."""
 _LEAST_RATIO, _LEAST_RATIO_IF_LONG, _LEAST_RATIO_AT_START = 1.5, 2.0, 5.0
 """Many curves begin steeply, so the first stretch must stand higher."""
-_RISE_LEVEL, _SURGE_LEVEL, _BURST_LEVEL, _PLAIN_SURGE = 0.03, 0.01, 0.025, 1e-4
-"""A surge is let in on weak evidence, since to miss one is the worse error. A burst's level is
+_RISE_LEVEL, _SURGE_LEVEL, _BURST_LEVEL, _PLAIN_SURGE = 0.03, 0.001, 0.005, 1e-4
+"""A rise is let in on weak evidence, since to miss one is the worse error. A burst's level is
 divided by the number of cells."""
 _BRIEF_SURGE, _LONGEST_SURGE, _LONGEST_BURST = 1 / 16, 1 / 3, 1 / 32
 """As shares of the history. A longer rise is part of its course."""
-_CALM_DISPERSION, _CALM_FAILURES = 1.25, 30
+_CALM_DISPERSION, _CALM_FAILURES = 1.35, 30
 """A surge that is not brief must follow so many failures, with nearly Poisson counts."""
 _MOST_BURSTS = 4
 _BLOCKS = 32
@@ -162,7 +162,9 @@ class _Scan:
         if windows is None:
             return None
         is_brief = windows.last - windows.first <= max(_BRIEF_SURGE * self.size, 1)
-        was_calm = windows.dispersion < _CALM_DISPERSION
+        # One window's dispersion is a noisy figure, so the next longer ones have their say.
+        longer = np.minimum(np.arange(is_brief.size)[:, None] + np.arange(8), is_brief.size - 1)
+        was_calm = np.median(windows.dispersion[longer], axis=1) < _CALM_DISPERSION
         was_calm &= self.totals[windows.first] >= _CALM_FAILURES
         was_calm &= windows.count > _LEAST_RATIO_IF_LONG * windows.expected
         levels = np.where(is_brief, level, was_calm * level / 10)

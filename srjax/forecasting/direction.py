@@ -12,6 +12,8 @@ from srjax.forecasting import spans
 from srjax.forecasting.scenarios import Scenarios
 
 _SURE = 0.9
+_HIGH = 1.5
+"""A stretch with so many times the rate before it counts as a rise."""
 _STRETCHES = (0.25, 0.5, 1.0)
 """The pasts that the present is compared with, in spans. The latest that differs decides."""
 
@@ -59,7 +61,7 @@ def find_direction(history: History, scenarios: Scenarios, split: Split | None =
         # After a lull the forecaster expects some failures back, but that is no rise that was seen.
         if found.verdict == "rising" and not _leans_late(history, split, found.since):
             found = found._replace(verdict="unclear")
-        if found.verdict == "falling" and _rose_again(history, split):
+        if found.verdict == "falling" and _is_doubtful_fall(history, split, found):
             return found._replace(verdict="unclear")
         if found.verdict != "unclear":
             break
@@ -91,8 +93,13 @@ def _has_faded(history: History, start: float, long_enough: float) -> bool:
     return history.end - start > long_enough and trend_since(history, start) == "growth"
 
 
-def _rose_again(history: History, split: Split) -> bool:
-    return bool(split.rise and not _has_faded(history, history.end - split.rise.age, 0.0))
+def _is_doubtful_fall(history: History, split: Split, found: Direction) -> bool:
+    """After a rise, a fall must show in the reports themselves, and not only be expected."""
+    if split.rise:
+        return not _has_faded(history, history.end - split.rise.age, 0.0)
+    before = _usual_count(history, split, 0.0, found.since)
+    is_high = found.earlier_rate * found.since > _HIGH * before
+    return is_high and not _has_faded(history, found.since, 0.0)
 
 
 def _leans_late(history: History, split: Split, since: float) -> bool:

@@ -68,7 +68,8 @@ def test_half_the_new_rate_does_not_pass_after_a_rise(past, layout):
     *passes, too_many, slowed = simulated.rise_failures(past, layout, 60, np.random.default_rng(0))
     assert max(passes) <= at_most(0.02, 60)
     assert too_many <= 0.15
-    assert slowed == 0
+    # After a steep fall, a small rise can leave the rate truly lower than it was.
+    assert slowed <= (at_most(0.02, 60) if past == "fading" else 0)
 
 
 @pytest.mark.slow

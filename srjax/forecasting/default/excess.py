@@ -17,7 +17,7 @@ from srjax.data.observations import FailureCounts, History, failures_by
 from srjax.forecasting.default.knots import LEARNED
 from srjax.forecasting.default.regimes import Noise
 
-FEATURES, OUTPUTS = 15, 11
+FEATURES, OUTPUTS = 18, 11
 _ABSENT = -60.0
 """The log of an excess that is not there. It is finite, so that gradients are."""
 _PARTS = 8
@@ -70,9 +70,19 @@ def seen_excess(history: History, split: Split, span: float, log_recent_rate: fl
     """Describe the surge and the bursts that were split from a history."""
     in_bursts = sum(burst.count - burst.expected for burst in split.bursts)
     log_ratio = np.log(in_bursts / split.background.failures) if split.bursts else _ABSENT
-    of_bursts = [len(split.bursts) / 2, np.tanh(max(log_ratio, -9) / 3 + 1)]
+    of_bursts = [0.0] * 5
+    if split.bursts:
+        latest = max(burst.end for burst in split.bursts)
+        height = np.mean([np.log(burst.count / burst.expected) for burst in split.bursts])
+        of_bursts = [
+            len(split.bursts) > 1,
+            len(split.bursts) / 2,
+            np.tanh(log_ratio / 2 + 1),
+            np.tanh(np.log((history.end - latest) / span) / 2 + 0.5),
+            np.tanh(height - 2.5),
+        ]
     if not (surge := split.surge):
-        features = np.append(np.zeros(FEATURES - 2), of_bursts)
+        features = np.append(np.zeros(FEATURES - len(of_bursts)), of_bursts)
         return Seen(features, *np.array([_ABSENT, 1.0, log_ratio]))
     age, is_counted = surge.end - surge.start, isinstance(history, FailureCounts)
     edges = np.linspace(surge.start, surge.end, _PARTS + 1)
@@ -109,8 +119,8 @@ def excess_from(outputs: Array) -> Excess:
         drift=jnp.tanh(drift),
         drift_sd=1.5 * jax.nn.sigmoid(drift_sd - 1),
         ar1_sd=jax.nn.sigmoid(ar1_sd - 1.5),
-        bursts=bursts - 2,
-        bursts_sd=2 * jax.nn.sigmoid(bursts_sd),
+        bursts=2 * bursts - 1,
+        bursts_sd=2.5 * jax.nn.sigmoid(bursts_sd),
     )
 
 

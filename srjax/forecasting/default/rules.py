@@ -60,8 +60,7 @@ def rebound(levels: Floats, summary: HistorySummary) -> Floats:
     before = np.interp(2 / 3, summary.edges, np.append(0.0, summary.counts.cumsum()))
     total = summary.counts.sum()
     lately = 3 * (total - before + 0.5) / (total + 0.5)
-    dryness = np.interp(lately, [_KEEPING_SHARE, _KEEPING_AGES = 0.15, 2.0
-_DRY, _NOT_DRY], [1.0, 0.0])
+    dryness = np.interp(lately, [_DRY, _NOT_DRY], [1.0, 0.0])
     if not dryness:
         return np.zeros(len(levels))
     limits = _quantile(levels, 0.9)
