@@ -132,7 +132,7 @@ class Basis:
             )
             yield Message("few-closings", text, count=closed)
         if TESTED_WAIT * (1 + 1e-9) < wait / self.day < np.inf:
-            text = "looks further ahead than closing was tested, which is {} {}."
+            text = "looks further ahead than closing was learned for, which is {} {}."
             noun = "weeks" if self.data.clock.start else "weeks or periods"
             yield about_answer(Message("closing-far-ahead", text, TESTED_WAIT // 7, noun))
 
