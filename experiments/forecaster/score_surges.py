@@ -33,8 +33,8 @@ def rise_failures(
 ) -> Floats:
     """After a rise of three times or more, for six periods and 30 failures or more, how often:
     half the new rate passes now; it passes in seven periods; those periods exceed the 90% range;
-    and the rate is said to have fallen. Half of the rises are the least that is allowed."""
-    known, rates = [], []
+    and a rise within the last third is called a fall. Half of the rises are the least that is allowed."""
+    known, rates, is_late = [], [], []
     for _ in range(histories):
         is_least = rng.random(3) < 0.5
         lasted, failures, ratio = np.where(
@@ -42,14 +42,16 @@ def rise_failures(
         )
         rates.append(failures / int(lasted))
         before = _means_before(past, rates[-1] / ratio, rng)
+        is_late.append(2 * int(lasted) <= before.size)
         counts = rng.poisson(np.append(before, np.full(int(lasted), rates[-1])))
         known.append(_history(counts, _times(counts, rng), layout))
     found = []
-    for ahead, rate in zip(srjax.forecast_many(known, forecaster=forecaster), rates, strict=True):
+    forecasts = srjax.forecast_many(known, forecaster=forecaster)
+    for ahead, rate, at_the_end in zip(forecasts, rates, is_late, strict=True):
         end = ahead.data.end
         passes = [ahead.target_probability(rate / 2, at) >= 0.9 for at in (end, end + 7)]
         exceeds = stats.poisson.sf(ahead.failures(end + 7).interval(0.9)[1], 7 * rate)
-        found.append([*passes, exceeds, ahead.direction.verdict == "falling"])
+        found.append([*passes, exceeds, at_the_end and ahead.direction.verdict == "falling"])
     return np.asarray(np.mean(found, axis=0))
 
 

@@ -17,7 +17,7 @@ _MOST_CELLS = 2048
 _FEWEST_CELLS, _FEWEST_RISE_CELLS = 6, 4
 _FEWEST_OTHERS = 5
 """With fewer failures outside a stretch, there is no rate for it to stand above."""
-_LEAST_RATIO, _LEAST_RATIO_IF_LONG, _LEAST_RATIO_AT_START = 1.5, 2.0, 5.0
+_LEAST_RATIO, _LEAST_RATIO_IF_LONG, _LEAST_RATIO_AT_START = 1.5, 2.0, 8.0
 """Many curves begin steeply, so the first stretch must stand higher."""
 _RISE_LEVEL, _SURGE_LEVEL, _BURST_LEVEL, _PLAIN_SURGE = 0.03, 0.001, 0.005, 1e-4
 """A rise is let in on weak evidence, since to miss one is the worse error. A burst's level is
@@ -25,8 +25,11 @@ divided by the number of cells."""
 _BRIEF_SURGE, _LONGEST_SURGE, _LONGEST_BURST = 1 / 16, 1 / 3, 1 / 32
 """As shares of the history. A longer rise is part of its course."""
 _CALM_DISPERSION, _CALM_FAILURES = 1.35, 30
-"""A surge that is not brief must follow so many failures, with nearly Poisson counts."""
+"""A surge that is not brief must follow so many failures, at a level rate and without bursts."""
+_LEAST_RISE = 1.75
 _MOST_BURSTS = 4
+_GREAT_RATIO, _GREAT_COUNT, _LEVEL_DISPERSION = 8, 25, 2.2
+"""A burst that is not great is set apart only from a history that is level without it."""
 _BLOCKS = 32
 
 
@@ -139,7 +142,19 @@ class _Scan:
         ratio = np.where(first == 0, _LEAST_RATIO_AT_START, _LEAST_RATIO)
         # Real overdispersed counts have longer tails than a negative binomial's.
         windows = self._tested(first, last, rate, dispersion**2, ratio)
-        return self._set_apart(windows, windows.p_value < _BURST_LEVEL / self.size)
+        if not (found := self._set_apart(windows, windows.p_value < _BURST_LEVEL / self.size)):
+            return None
+        burst, rest = found
+        is_great = burst.count >= max(_GREAT_RATIO * burst.expected, _GREAT_COUNT)
+        return found if is_great or rest.is_level() else None
+
+    def is_level(self) -> bool:
+        """Whether one rate explains the counts in 16 parts, nearly to within Poisson noise."""
+        edges = np.linspace(0, self.size, min(self.size, 16) + 1).round().astype(int)
+        counts, lengths = self._between(edges[:-1], edges[1:])
+        expected = counts.sum() * lengths / lengths.sum()
+        pearson = ((counts - expected) ** 2 / expected).sum()
+        return bool(pearson < _LEVEL_DISPERSION * (counts.size - 1))
 
     def at_the_end(self, room: int) -> _Windows | None:
         """Windows of the last cells, up to `room` of them."""
@@ -167,20 +182,22 @@ class _Scan:
         was_calm = np.median(windows.dispersion[longer], axis=1) < _CALM_DISPERSION
         was_calm &= self.totals[windows.first] >= _CALM_FAILURES
         was_calm &= windows.count > _LEAST_RATIO_IF_LONG * windows.expected
-        levels = np.where(is_brief, level, was_calm * level / 10)
-        return self._set_apart(windows, windows.p_value < levels)
+        brief = is_brief & (windows.p_value < level)
+        found = self._set_apart(windows, brief | (was_calm & (windows.p_value < level / 10)))
+        return found if found and found[1].is_level() else self._set_apart(windows, brief)
 
     def rise(self, windows: _Windows | None) -> Rise | None:
         """The clearest of the last windows that has several cells, whether brief or long."""
         if windows is None:
             return None
         has_lasted = windows.last - windows.first >= _FEWEST_RISE_CELLS
-        if (i := _clearest(windows, has_lasted & (windows.p_value < _RISE_LEVEL))) is None:
+        is_high = (windows.p_value < _RISE_LEVEL) & (windows.count > _LEAST_RISE * windows.expected)
+        if (i := _clearest(windows, has_lasted & is_high)) is None:
             return None
         first, middle = windows.first[i], (windows.first[i] + self.size) // 2
         edges = np.array([first, first, middle]), np.array([self.size, middle, self.size])
-        # The whole at 1.5 standard errors, unless either half rules that out at 2.5.
-        limits = self._rate_limits(*edges, np.array([1.5, 2.5, 2.5]) ** 2 / 4)[1]
+        # The whole at one standard error, unless either half rules that out at 2.5.
+        limits = self._rate_limits(*edges, np.array([1.0, 2.5, 2.5]) ** 2 / 4)[1]
         return Rise(float(self.ends[-1] - self.starts[first]), float(limits.min()))
 
     def _tested(

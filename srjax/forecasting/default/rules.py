@@ -14,7 +14,7 @@ _MANY_FAILURES = 5000
 _FALL_IS_SEEN = 0.95
 _HOLDING_SHARE = 1 / 8
 _HOLDING_LENGTHS = 2.0
-_KEEPING_SHARE, _KEEPING_AGES = 0.15, 2.0
+_KEEPING_SHARE, _KEEPING_AGES = 0.125, 1.25
 _DRY, _NOT_DRY = 1 / 6, 1 / 3
 """The rate in the last third of a history, over that in the whole of it."""
 
@@ -70,7 +70,7 @@ def rebound(levels: Floats, summary: HistorySummary) -> Floats:
 def keeping_a_rise(levels: Floats, summary: HistorySummary) -> Floats:
     """Never be sure that a rise which has lasted is over.
 
-    The paths that are highest now stay at its rate, or above, for twice as long as it has lasted.
+    The paths that are highest now stay at its rate, or above, for a little longer than it has lasted.
     After that, their floor falls as the square of time.
     """
     if not summary.rise_age:
