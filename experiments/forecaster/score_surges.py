@@ -31,9 +31,12 @@ def rise_failures(
     rng: np.random.Generator,
     forecaster: Forecaster | None = None,
 ) -> Floats:
-    """After a rise of three times or more, for six periods and 30 failures or more, how often:
-    half the new rate passes now; it passes in seven periods; those periods exceed the 90% range;
-    and a rise within the last third is called a fall. Half of the rises are the least that is allowed."""
+    """How often things go wrong after a rise of at least 3 times, 6 periods and 30 failures.
+
+    The shares are those in which half the new rate passes now; it passes seven periods on; those
+    periods exceed the 90% range; and a rise within the last third is called a fall. Each of the
+    three sizes is at its least in half of the histories.
+    """
     known, rates, is_late = [], [], []
     for _ in range(histories):
         is_least = rng.random(3) < 0.5
@@ -62,8 +65,10 @@ def addition_failures(
     rng: np.random.Generator,
     forecaster: Forecaster | None = None,
 ) -> Floats:
-    """How often added failures raise the chance of a criterion by over 0.1, and how often the
-    history is then said to have slowed. The criterion is 10% to 70% of a window's mean."""
+    """How often added failures raise a criterion's chance by over 0.1, or are called a fall.
+
+    The criterion allows 10% to 70% of a window's mean.
+    """
     found = []
     for _ in range(histories):
         periods, rate = _log_uniform((30, 0.3), (600, 30), rng)

@@ -103,6 +103,12 @@ def _is_doubtful_fall(history: History, split: Split, found: Direction) -> bool:
 
 
 def _leans_late(history: History, split: Split, since: float) -> bool:
+    # The present intensity allows for further bursts, which the earlier rate leaves out.
+    if split.bursts and not split.rise:
+        return (
+            trend_since(split.background, max(split.background.end - history.end + since, 0))
+            == "decay"
+        )
     middle = (since + history.end) / 2
     later = _usual_count(history, split, middle, history.end)
     return 2 * later > _usual_count(history, split, since, history.end)

@@ -46,6 +46,12 @@ def test_more_bugs_do_not_bring_the_ship_date_nearer(name):
     assert worse.direction.verdict != "falling"
 
 
+def test_an_old_import_leaves_the_rate_now_much_as_it_was():
+    steady, imported = forecast("steady"), forecast("import100")
+    assert 1 <= imported.intensity_limit(level=0.5) / steady.intensity_limit(level=0.5) < 1.25
+    assert imported.direction.verdict == steady.direction.verdict
+
+
 @pytest.mark.parametrize(("name", "day"), [("import100", "2026-09-15"), ("spike", "2026-12-23")])
 def test_a_bulk_day_is_named(name, day):
     (text,) = caveat(forecast(name), "bulk-day")

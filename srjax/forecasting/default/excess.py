@@ -22,6 +22,8 @@ _ABSENT = -60.0
 """The log of an excess that is not there. It is finite, so that gradients are."""
 _PARTS = 8
 _MANY_PERIODS = 12
+_LARGEST_BURST, _LARGEST_BURST_SHARE = 30, 0.2
+"""A burst counts for at most the greater of these. That an import was huge foretells no more."""
 
 
 class Seen(NamedTuple):
@@ -68,7 +70,8 @@ class Excess(NamedTuple):
 
 def seen_excess(history: History, split: Split, span: float, log_recent_rate: float) -> Seen:
     """Describe the surge and the bursts that were split from a history."""
-    in_bursts = sum(burst.count - burst.expected for burst in split.bursts)
+    most = max(_LARGEST_BURST_SHARE * split.background.failures, _LARGEST_BURST)
+    in_bursts = sum(min(burst.count - burst.expected, most) for burst in split.bursts)
     log_ratio = np.log(in_bursts / split.background.failures) if split.bursts else _ABSENT
     of_bursts = [0.0] * 5
     if split.bursts:

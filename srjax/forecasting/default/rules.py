@@ -70,8 +70,8 @@ def rebound(levels: Floats, summary: HistorySummary) -> Floats:
 def keeping_a_rise(levels: Floats, summary: HistorySummary) -> Floats:
     """Never be sure that a rise which has lasted is over.
 
-    The paths that are highest now stay at its rate, or above, for a little longer than it has lasted.
-    After that, their floor falls as the square of time.
+    The paths that are highest now stay at its rate, or above, for a little longer than it has
+    lasted. After that, their floor falls as the square of time.
     """
     if not summary.rise_age:
         return levels
