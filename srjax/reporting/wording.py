@@ -6,6 +6,7 @@ from dataclasses import replace
 from srjax.base.messages import join
 from srjax.base.results import counted, figure, level_text, one_line
 from srjax.checks.covariates import EffortTest
+from srjax.forecasting.direction import leaves_out_spikes
 from srjax.forecasting.doubts import FEWEST_FAILURES, noun_for
 from srjax.forecasting.forecasts import Forecast
 from srjax.forecasting.questions.groups import urgent_open
@@ -170,7 +171,9 @@ def _rate(outlook: Outlook) -> str:
     is_clear = direction.verdict == moved and before != median
     link = {"falling": "down from", "rising": "up from"}[moved] if is_clear else "against"
     stretch = f"last {outlook.span(history.end - direction.since)}"
-    return f"{now}, {link} {before} over the {stretch if direction.since else 'whole history'}."
+    stretch = stretch if direction.since else "whole history"
+    aside = ", spikes aside" if leaves_out_spikes(history, direction) else ""
+    return f"{now}, {link} {before} over the {stretch}{aside}."
 
 
 def _failures(outlook: Outlook) -> list[str]:

@@ -48,6 +48,13 @@ def test_the_headline_agrees_with_the_rate_under_it(counts, headline):
     assert {"falling": change < 0, "rising": change > 0}.get(found["direction"]["verdict"], True)
 
 
+@pytest.mark.parametrize("spike", [0, 500])
+def test_an_earlier_rate_that_leaves_out_a_spike_says_so(spike):
+    counts = [10] * 38 + [10 + spike, 10]
+    text = str(srjax.analyze(FailureCounts(range(1, 41), counts), ["constant-rate"]))
+    assert (", spikes aside." in text) == bool(spike)
+
+
 def test_dated_data_get_weeks_and_a_ship_date():
     data = tracker([30, 24, 17, 12, 10])
     result = srjax.analyze(data, MODELS, criterion=(2, 14))
