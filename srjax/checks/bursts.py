@@ -38,7 +38,7 @@ class Stretch(NamedTuple):
 
     start: float
     end: float
-    count: float
+    failures: float
     expected: float
     dispersion: float
     """The variance over the mean of the counts around it."""
@@ -86,7 +86,7 @@ class _Windows(NamedTuple):
 
     first: Ints
     last: Ints
-    count: Floats
+    failures: Floats
     expected: Floats
     dispersion: Floats
     p_value: Floats
@@ -98,7 +98,8 @@ class _Windows(NamedTuple):
 def split_history(history: History) -> Split:
     """Set apart a history's bursts and its surge, if it has any."""
     every = _cells(history)
-    scan, bursts = _Scan(every, np.arange(every.counts.size)), []
+    scan = _Scan(every, np.arange(every.counts.size))
+    bursts: list[Stretch] = []
     while len(bursts) < _MOST_BURSTS and (found := scan.burst()):
         bursts.append(found[0])
         scan = found[1]
@@ -145,7 +146,7 @@ class _Scan:
         if not (found := self._set_apart(windows, windows.p_value < _BURST_LEVEL / self.size)):
             return None
         burst, rest = found
-        is_great = burst.count >= max(_GREAT_RATIO * burst.expected, _GREAT_COUNT)
+        is_great = burst.failures >= max(_GREAT_RATIO * burst.expected, _GREAT_COUNT)
         return found if is_great or rest.is_level() else None
 
     def is_level(self) -> bool:
@@ -181,7 +182,7 @@ class _Scan:
         longer = np.minimum(np.arange(is_brief.size)[:, None] + np.arange(8), is_brief.size - 1)
         was_calm = np.median(windows.dispersion[longer], axis=1) < _CALM_DISPERSION
         was_calm &= self.totals[windows.first] >= _CALM_FAILURES
-        was_calm &= windows.count > _LEAST_RATIO_IF_LONG * windows.expected
+        was_calm &= windows.failures > _LEAST_RATIO_IF_LONG * windows.expected
         brief = is_brief & (windows.p_value < level)
         found = self._set_apart(windows, brief | (was_calm & (windows.p_value < level / 10)))
         return found if found and found[1].is_level() else self._set_apart(windows, brief)
@@ -191,7 +192,9 @@ class _Scan:
         if windows is None:
             return None
         has_lasted = windows.last - windows.first >= _FEWEST_RISE_CELLS
-        is_high = (windows.p_value < _RISE_LEVEL) & (windows.count > _LEAST_RISE * windows.expected)
+        is_high = (windows.p_value < _RISE_LEVEL) & (
+            windows.failures > _LEAST_RISE * windows.expected
+        )
         if (i := _clearest(windows, has_lasted & is_high)) is None:
             return None
         first, middle = windows.first[i], (windows.first[i] + self.size) // 2
@@ -292,7 +295,9 @@ def _deviance(count: Floats, expected: Floats) -> Floats:
 
 def _joined(earlier: Stretch, later: Stretch) -> Stretch:
     expected = earlier.expected * (later.end - earlier.start) / (earlier.end - earlier.start)
-    return earlier._replace(end=later.end, count=earlier.count + later.count, expected=expected)
+    return earlier._replace(
+        end=later.end, failures=earlier.failures + later.failures, expected=expected
+    )
 
 
 def _cells(history: History) -> _Cells:

@@ -79,7 +79,7 @@ def about_surge(history: History, split: Split, is_modelled: bool) -> Iterator[M
             "The forecast allows both that this lasts and that it passes."
             if is_modelled
             else "One smooth curve cannot follow that, and may be far too hopeful.",
-            count=round(surge.count),
+            count=round(surge.failures),
             length=Fact(clock.span(surge.end - surge.start)).meaning(surge.end - surge.start),
             expected=Fact(figure(surge.expected, 2)).meaning(surge.expected),
         )

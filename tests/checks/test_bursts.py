@@ -40,12 +40,12 @@ def test_a_surge_reaches_from_its_first_day_to_the_end(make, last):
     assert (bursts, surge.is_plain) == ((), True)
     assert surge.start == pytest.approx(200, abs=0.1 * len(last) + 0.2)
     assert surge.end == pytest.approx(200 + len(last))
-    assert background.failures + surge.count == steady().sum() + sum(last)
+    assert background.failures + surge.failures == steady().sum() + sum(last)
 
 
 def test_a_spike_does_not_hide_the_surge_beneath_it():
     surge = split_history(as_counts(np.r_[steady(), [15] * 8, 5000])).surge
-    assert (surge.start, surge.count) == (200, 5120)
+    assert (surge.start, surge.failures) == (200, 5120)
 
 
 def test_an_old_import_does_not_hide_a_surge():

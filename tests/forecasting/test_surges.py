@@ -67,6 +67,27 @@ def test_bulk_days_among_dated_reports_are_named():
     assert named == [("2025-03-11", 52), ("2025-03-12", 52)]
 
 
+def awkward_history(rng):
+    periods = int(np.exp(rng.uniform(0, 7)))
+    counts = rng.poisson(np.exp(rng.uniform(-4, 3)), periods)
+    for _ in range(rng.integers(4)):
+        first = rng.choice([0, periods - 1, rng.integers(periods)])
+        counts[first : first + rng.integers(1, 9)] += int(np.exp(rng.uniform(0, 8)))
+    ends = np.cumsum(np.exp(rng.choice([0, 3]) * rng.normal(size=periods)))
+    if rng.random() < 0.5:
+        return srjax.FailureCounts(ends, counts)
+    times = np.repeat(ends, counts) * (1 - rng.choice([0, 1e-3]) * rng.random(counts.sum()))
+    return srjax.FailureTimes(np.sort(times), ends[-1])
+
+
+def test_spikes_anywhere_on_uneven_periods_or_tied_times_get_a_finite_forecast():
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        ahead = srjax.forecast(awkward_history(rng))
+        assert 0 < ahead.intensity_limit().value < np.inf
+        assert 0 <= ahead.direction.earlier_rate < np.inf
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("layout", simulated.LAYOUTS)
 @pytest.mark.parametrize("past", simulated.PASTS)

@@ -71,12 +71,12 @@ class Excess(NamedTuple):
 def seen_excess(history: History, split: Split, span: float, log_recent_rate: float) -> Seen:
     """Describe the surge and the bursts that were split from a history."""
     most = max(_LARGEST_BURST_SHARE * split.background.failures, _LARGEST_BURST)
-    in_bursts = sum(min(burst.count - burst.expected, most) for burst in split.bursts)
+    in_bursts = sum(min(burst.failures - burst.expected, most) for burst in split.bursts)
     log_ratio = np.log(in_bursts / split.background.failures) if split.bursts else _ABSENT
     of_bursts = [0.0] * 5
     if split.bursts:
         latest = max(burst.end for burst in split.bursts)
-        height = np.mean([np.log(burst.count / burst.expected) for burst in split.bursts])
+        height = np.mean([np.log(burst.failures / burst.expected) for burst in split.bursts])
         of_bursts = [
             len(split.bursts) > 1,
             len(split.bursts) / 2,
@@ -92,10 +92,10 @@ def seen_excess(history: History, split: Split, span: float, log_recent_rate: fl
     parts = np.diff(failures_by(history, edges + 1e-9 * age)) + 0.25
     lately = np.cumsum(parts[::-1]) / parts.sum() * _PARTS / np.arange(1, _PARTS + 1)
     periods = (history.ends > edges[1] - age / 9).sum() if isinstance(history, FailureCounts) else 0
-    log_rate = np.log((surge.count - surge.expected) / age * span) - log_recent_rate
+    log_rate = np.log((surge.failures - surge.expected) / age * span) - log_recent_rate
     of_surge = [
-        *np.tanh(np.log(surge.count) / 2 - np.array([1.0, 2.0])),
-        np.tanh(np.log(surge.count / surge.expected) / 2),
+        *np.tanh(np.log(surge.failures) / 2 - np.array([1.0, 2.0])),
+        np.tanh(np.log(surge.failures / surge.expected) / 2),
         np.tanh(np.log(-np.log10(surge.p_value + 1e-99)) - 1.5),
         np.tanh(np.log(surge.dispersion) / 2),
         np.tanh(np.log(age / span) / 3 + 1),
