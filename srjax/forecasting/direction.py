@@ -52,16 +52,18 @@ def find_direction(history: History, scenarios: Scenarios, split: Split | None =
         verdict = "falling" if lower >= _SURE else "rising" if lower <= 1 - _SURE else "unclear"
         return Direction(verdict if history.failures else "unclear", since, count / length, lower)
 
-    if (surge := split.surge) and not _has_faded(history, surge.start, lengths[0]):
+    surge = split.surge
+    if surge and _has_faded(history, surge.start, lengths[0]):
+        surge = None
+    if surge and surge.is_plain:
         found = compared(lengths[0], surge.start)
-        is_rising = surge.is_plain and found.probability_lower < 0.5
-        return found._replace(verdict="rising" if is_rising else "unclear")
+        return found._replace(verdict="rising" if found.probability_lower < 0.5 else "unclear")
     for length in lengths:
         found = compared(length, history.end)
         # After a lull the forecaster expects some failures back, but that is no rise that was seen.
         if found.verdict == "rising" and not _leans_late(history, split, found.since):
             found = found._replace(verdict="unclear")
-        if found.verdict == "falling" and _is_doubtful_fall(history, split, found):
+        if found.verdict == "falling" and (surge or _is_doubtful_fall(history, split, found)):
             return found._replace(verdict="unclear")
         if found.verdict != "unclear":
             break
@@ -96,7 +98,10 @@ def _has_faded(history: History, start: float, long_enough: float) -> bool:
 def _is_doubtful_fall(history: History, split: Split, found: Direction) -> bool:
     """After a rise, a fall must show in the reports themselves, and not only be expected."""
     if split.rise:
-        return not _has_faded(history, history.end - split.rise.age, 0.0)
+        began = history.end - split.rise.age
+        return not any(
+            _has_faded(history, start, 0.0) for start in (began, max(began, found.since))
+        )
     before = _usual_count(history, split, 0.0, found.since)
     is_high = found.earlier_rate * found.since > _HIGH * before
     return is_high and not _has_faded(history, found.since, 0.0)
