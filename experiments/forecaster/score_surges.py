@@ -132,7 +132,7 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=studies)
-    parser.add_argument("--histories", type=int, default=300)
+    parser.add_argument("--histories", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     (study, kinds, titles), rng = studies[options.study], np.random.default_rng(options.seed)

@@ -71,14 +71,14 @@ def keeping_a_rise(levels: Floats, summary: HistorySummary) -> Floats:
     """Never be sure that a rise which has lasted is over.
 
     The paths that are highest now stay at its rate, or above, for a little longer than it has
-    lasted. After that, their floor falls as the square of time.
+    lasted. After that, their floor falls as the fourth power of time.
     """
     if not summary.rise_age:
         return levels
     # A knot is held if the one before it is, or the line between them would fall too soon.
     earlier = np.append(0.0, KNOTS[: len(levels) - 1])
     overdue = np.maximum(earlier / (_KEEPING_AGES * summary.rise_age), 1)
-    floor = summary.rise_level - 2 * np.log(overdue)
+    floor = summary.rise_level - 4 * np.log(overdue)
     keeps = levels[0] >= _quantile(levels[0], 1 - _KEEPING_SHARE)
     return np.where(keeps, np.maximum(levels, floor[:, None]), levels)
 
