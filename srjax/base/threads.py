@@ -19,6 +19,7 @@ from srjax.base.errors import DataError, check_count
 _Item = TypeVar("_Item")
 _Output = TypeVar("_Output")
 _CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+_MANY_ROWS = 65_536
 _chosen_count: int | None = None
 
 
@@ -84,10 +85,14 @@ def submit(work: Callable[..., _Output], *arguments: Any) -> Future[_Output]:
     return _pool(thread_count()).submit(contextvars.copy_context().run, on_device)
 
 
-def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list[_Output]:
+def in_threads(
+    work: Callable[[_Item], _Output], items: Iterable[_Item], rows: int = 0
+) -> list[_Output]:
     """Map over items on every core, and raise the first item's error if there is one.
 
     The caller takes items too, and so never waits for a free thread: calls may be nested.
+    `rows` is the size of the data that each item works on. With very many, items go one at a time,
+    or the memory would grow with the number of cores.
     """
     waiting = deque(enumerate(items))
     results: list[Any] = [None] * len(waiting)
@@ -105,7 +110,8 @@ def in_threads(work: Callable[[_Item], _Output], items: Iterable[_Item]) -> list
             except Exception as error:
                 errors[index] = error
 
-    others = [submit(work_through) for _ in range(min(thread_count(), len(waiting)) - 1)]
+    threads = 1 if rows > _MANY_ROWS else min(thread_count(), len(waiting))
+    others = [submit(work_through) for _ in range(threads - 1)]
     try:
         work_through()
     finally:

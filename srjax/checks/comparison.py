@@ -13,7 +13,7 @@ from srjax.base.messages import join
 from srjax.base.results import Named, Result, figure, record, text_table
 from srjax.base.threads import in_threads
 from srjax.checks.goodness import Goodness, can_be_tested, goodness_of_fit, ks_of_fit
-from srjax.data.observations import Data, Lifetimes, Observations
+from srjax.data.observations import Data, Lifetimes, Observations, row_count
 from srjax.inference.likelihood.fits import Fit
 from srjax.inference.likelihood.fitting import fit_accepted
 from srjax.inference.likelihood.solving.methods import Method
@@ -151,7 +151,7 @@ def compare(
         own = {name: value for name, value in (fixed or {}).items() if name in names}
         return fit_accepted(model, accepted, own, method=method)
 
-    fits = in_threads(fit_one, chosen)
+    fits = in_threads(fit_one, chosen, row_count(data))
     # Rounding keeps the order of models that tie the same in every unit of time.
     best = min((fit.aic for fit in fits if fit.status == "converged"), default=0.0)
     fits.sort(key=lambda fit: np.nan_to_num(round(fit.aic - best, 6), nan=np.inf))

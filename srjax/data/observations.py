@@ -461,6 +461,13 @@ def failures_by(history: History, times: ArrayLike) -> Floats:
     return np.asarray(np.interp(np.asarray(times, dtype=float), edges, totals))
 
 
+def row_count(data: object) -> int:
+    """The rows that a history's likelihood sums over. It is 0 for any other data."""
+    if isinstance(data, FailureCounts):
+        return data.ends.size
+    return data.failures if isinstance(data, FailureTimes) else 0
+
+
 def observation_start(history: History) -> float:
     """When the evidence about a trend begins: at 0, or at the first report if 0 is only assumed."""
     if isinstance(history, FailureTimes) and history.source.start_is_assumed and history.failures:

@@ -13,7 +13,7 @@ from srjax.base.threads import in_threads
 from srjax.checks.comparison import Comparison, choose_models, compare
 from srjax.checks.trends import Trend, trend
 from srjax.data.clock import When
-from srjax.data.observations import History, Lifetimes, Observations, require_history
+from srjax.data.observations import History, Lifetimes, Observations, require_history, row_count
 from srjax.forecasting.backtests.backtesting import Backtest
 from srjax.forecasting.forecasts import Forecast
 from srjax.forecasting.from_models.posteriors import require_history_model
@@ -285,9 +285,12 @@ def _analyze_history(
     level = questions.level
     effort = analyze_effort(history, level=level) if getattr(history, "covariates", ()) else None
     outlook, ranked = _at_once(
-        lambda: ask(forecast(history, seed=seed), questions), lambda: compare(history, models)
+        history,
+        lambda: ask(forecast(history, seed=seed), questions),
+        lambda: compare(history, models),
     )
     past, remaining = _at_once(
+        history,
         lambda: outlook.look_back(models),
         lambda: remaining_by_model(ranked, outlook.furthest.quantile(0.5).value, seed),
     )
@@ -296,9 +299,9 @@ def _analyze_history(
     )
 
 
-def _at_once(*jobs: Callable[[], Any]) -> list[Any]:
+def _at_once(history: History, *jobs: Callable[[], Any]) -> list[Any]:
     """One job can trace or sum while the other compiles."""
-    return in_threads(operator.call, jobs)
+    return in_threads(operator.call, jobs, row_count(history))
 
 
 def _call(given: Mapping[str, Any]) -> str:

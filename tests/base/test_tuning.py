@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+import threading
+import time
 
 import jax
 import numpy as np
@@ -11,6 +13,7 @@ import pytest
 import srjax
 from srjax.base import tuning
 from srjax.base.programs import always, program
+from srjax.base.threads import in_threads
 
 XIE = srjax.datasets.load("xie")
 RNG = np.random.default_rng(0)
@@ -126,3 +129,11 @@ for device in jax.devices():
     for _ in range(2):
         output = subprocess.check_output([sys.executable, "-c", script, tmp_path], env=environment)
         assert output.splitlines() == [b"0", b"1"]
+
+
+def test_work_on_very_many_rows_is_done_one_item_at_a_time():
+    def thread_of(_):
+        time.sleep(0.01)
+        return threading.get_ident()
+
+    assert set(in_threads(thread_of, range(8), rows=100_000)) == {threading.get_ident()}

@@ -13,7 +13,7 @@ from srjax.base.results import Named, Result, figure, level_text, record, rows_o
 from srjax.base.threads import in_threads
 from srjax.checks.comparison import choose_models
 from srjax.data import observations
-from srjax.data.observations import FailureCounts, History, Observations
+from srjax.data.observations import FailureCounts, History, Observations, row_count
 from srjax.forecasting.backlog.basis import Basis
 from srjax.forecasting.backlog.requirements import Criteria, check_requirements
 from srjax.forecasting.backtests.backlog_records import (
@@ -248,7 +248,9 @@ def backtest(
         mixtures = [ahead.failures(until).mixture for ahead, until in pairs]
         met = checked and score_criterion(history, checked, forecasts, edges[1:])
         records.append(score(name, mixtures, met))
-    records += in_threads(lambda m: score(m.name, plug_in(m, history, edges, seed), None), chosen)
+    records += in_threads(
+        lambda m: score(m.name, plug_in(m, history, edges, seed), None), chosen, row_count(history)
+    )
     basis = Basis(history, named["default"], seed)
     of_backlog = score_backlog(basis, requirements, open_bugs, origins, level)
     return Backtest(history, level, reach, Named((one.model, one) for one in records), *of_backlog)
