@@ -55,7 +55,7 @@ def find_direction(history: History, scenarios: Scenarios, split: Split | None =
     surge = split.surge
     if surge and _has_faded(history, surge.start, lengths[0]):
         surge = None
-    if surge and surge.is_plain:
+    if surge and (surge.is_plain or trend_since(history, 0.0) == "decay"):
         found = compared(lengths[0], surge.start)
         return found._replace(verdict="rising" if found.probability_lower < 0.5 else "unclear")
     for length in lengths:

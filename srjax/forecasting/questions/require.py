@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, Self, cast
 from srjax.base.errors import DataError, check_positive
 from srjax.base.messages import Message, as_message
 from srjax.base.results import Named, Result, level_text, percent
-from srjax.data.backlog import CHOSEN_BY_STATE
 from srjax.forecasting.answers import Answer
 from srjax.forecasting.backlog.grammar import parse_criterion
 from srjax.forecasting.questions.context import Context
@@ -181,6 +180,8 @@ def readiness(context: Context) -> "Readiness":
 
 def _by_state(context: Context) -> Message | None:
     """The newest bugs are seldom fixed yet, so few new ones would count with Resolution=Fixed."""
+    from srjax.data.backlog import CHOSEN_BY_STATE  # Late, so that `--help` need not load NumPy.
+
     reports = context.forecast.data.reports
     filters = (one.requirement.where for one in readiness(context).criteria)
     is_so = reports and any(map(reports.export.filter.goes_by_state, filters))
