@@ -31,9 +31,14 @@ def made_up_export(reports: int, days: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    """Print the median waits, and then the peak memory."""
+    """Print the peak memory, and then the median waits."""
     with tempfile.TemporaryDirectory() as name:
         folder, export = Path(name), made_up_export(601, 300)
+        # This comes first, since the peak is that of every process so far.
+        made_up_export(100_001, 3000).to_csv(folder / "large.csv", index=False)
+        wait = seconds([*_ANALYZE, "large.csv", *_REQUIRE], folder, "large", _SOURCE)
+        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+        print(f"100,000 reports, with an empty cache: {wait:.0f} s and {peak:.0f} MB.")
         export.to_csv(folder / "with.csv", index=False)
         export.drop(columns="Resolved").to_csv(folder / "without.csv", index=False)
         sides = {"without": [*_ANALYZE, "without.csv"], "with": [*_ANALYZE, "with.csv", *_REQUIRE]}
@@ -52,10 +57,6 @@ def main() -> None:
             for cache, (plain, full) in zip(("empty", "filled"), medians, strict=True)
         ]
         print(text_table(["cache", "seconds without", "with", "ratio"], rows), flush=True)
-        made_up_export(100_001, 3000).to_csv(folder / "large.csv", index=False)
-        wait = seconds([*_ANALYZE, "large.csv", *_REQUIRE], folder, "large", _SOURCE)
-        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-        print(f"100,000 reports, with an empty cache: {wait:.0f} s and {peak:.0f} MB.")
 
 
 if __name__ == "__main__":
