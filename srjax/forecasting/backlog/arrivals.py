@@ -37,7 +37,7 @@ def draw_arrivals(
     means = np.maximum(np.diff(totals, axis=0, prepend=0.0), 0)
     means[logs >= math.log(_LARGEST_MEAN)] = _LARGEST_MEAN
     if scenarios.overdispersion[0] == KNOWN_COUNTS:
-        return np.round(means)
+        return np.asarray(np.round(means), dtype=float)
     if (shape := scenarios.factor_shape) < math.inf:
         means *= np.random.default_rng([seed, 11]).gamma(shape, 1 / shape, futures)
     # The last period gets the first uniforms, so that dates far and near share their last days'.
