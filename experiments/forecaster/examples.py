@@ -1,7 +1,7 @@
 """What the forecaster learns from: a history cut somewhere, and the counts that followed."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -11,6 +11,7 @@ from jax.scipy.special import gammaln, logsumexp, xlogy
 
 from experiments.forecaster import simulated
 from experiments.forecaster.histories import Known
+from experiments.forecaster.simulated import log_uniform
 from srjax.base.arrays import Floats
 from srjax.base.programs import program
 from srjax.base.threads import in_threads
@@ -120,10 +121,10 @@ def _real_cut(known: Known, rng: np.random.Generator) -> tuple[History, Known] |
     """A cut after the tenth failure. Some histories are thinned, magnified or counted coarsely."""
     history, draw = known.history, rng.random()
     if rng.random() < 0.3 and history.failures > 40:
-        history = _thinned(history, _log_uniform(max(25 / history.failures, 0.1), 1, rng), rng)
+        history = _thinned(history, log_uniform(max(25 / history.failures, 0.1), 1, rng), rng)
     if draw < 0.01 and isinstance(history, FailureCounts):
         history = FailureCounts(
-            history.ends, rng.poisson(history.counts * _log_uniform(3, 400, rng))
+            history.ends, rng.poisson(history.counts * log_uniform(3, 400, rng))
         )
     if history.failures < 10:
         return None
@@ -147,7 +148,7 @@ def _real_cut(known: Known, rng: np.random.Generator) -> tuple[History, Known] |
 def _as_exported(history: History, cut: float, rng: np.random.Generator) -> tuple[History, float]:
     """Often only the latest months or years of a tracker, and as times or as daily counts."""
     assert isinstance(history, FailureTimes)
-    start = np.floor(max(cut - _log_uniform(365, 5000, rng), 0))
+    start = np.floor(max(cut - log_uniform(365, 5000, rng), 0))
     times, end = history.times[history.times > start] - start, history.end - start
     recent, days = FailureTimes(times, end), np.arange(1.0, end + 1)
     if rng.random() < 0.5:
@@ -162,7 +163,7 @@ def _thinned(history: History, share: float, rng: np.random.Generator) -> Histor
 
 
 def _coarse(history: History, cut: float, rng: np.random.Generator) -> FailureCounts:
-    ends = np.linspace(0, cut, int(_log_uniform(2, 40, rng)) + 1)[1:]
+    ends = np.linspace(0, cut, int(log_uniform(2, 40, rng)) + 1)[1:]
     ends = np.unique(_snapped(history, ends))
     return FailureCounts(ends, np.diff(failures_by(history, ends), prepend=0))
 
@@ -175,13 +176,13 @@ def _windows(
         return Windows((starts - cut) / span, (ends - cut) / span, counts)
 
     room, index = min(history.end - cut, 20 * span), np.arange(WINDOWS)
-    any_length = _log_uniform(min(0.005 * span, room / 4), room, rng, WINDOWS)
-    usual_length = _log_uniform(min(0.1 * span, room / 3), min(3 * span, room), rng, WINDOWS)
+    any_length = log_uniform(min(0.005 * span, room / 4), room, rng, WINDOWS)
+    usual_length = log_uniform(min(0.1 * span, room / 3), min(3 * span, room), rng, WINDOWS)
     lengths = np.where(index % 4 < 2, any_length, usual_length)
     later = _snapped(history, cut + (room - lengths) * rng.random(WINDOWS) ** 1.5)
     starts = np.where((index % 2 == 1) & (later < history.end), later, cut)
 
-    step = _log_uniform(min(0.005 * span, room / 32), min(span, room / WINDOWS), rng)
+    step = log_uniform(min(0.005 * span, room / 32), min(span, room / WINDOWS), rng)
     step = max(step, float(_snapped(history, np.array(cut * (1 + 1e-9)))) - cut)
     edges = _snapped(history, cut + step * np.arange(WINDOWS + 1))
     return between(starts, _snapped(history, starts + lengths)), between(edges[:-1], edges[1:])
@@ -228,7 +229,3 @@ def _snapped(history: History, times: Floats) -> Floats:
         return np.minimum(times, history.end)
     later = np.searchsorted(history.ends, times * (1 - 1e-12))
     return history.ends[np.minimum(later, history.ends.size - 1)]
-
-
-def _log_uniform(low: float, high: float, rng: np.random.Generator, size: int | None = None) -> Any:
-    return np.exp(rng.uniform(np.log(low), np.log(high), size))

@@ -7,13 +7,12 @@ python -m experiments.forecaster.score_surges additions    more bugs added to a 
 import argparse
 import itertools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import stats
 
 import srjax
+from experiments.forecaster.simulated import log_uniform
 from srjax.base.arrays import Floats, Ints
 from srjax.base.results import text_table
 from srjax.data.observations import FailureCounts, FailureTimes, History
@@ -41,7 +40,7 @@ def rise_failures(
     for _ in range(histories):
         is_least = rng.random(3) < 0.5
         lasted, failures, ratio = np.where(
-            is_least, (6, 30, 3), _log_uniform((6, 30, 3), (30, 3000, 30), rng)
+            is_least, (6, 30, 3), log_uniform((6, 30, 3), (30, 3000, 30), rng)
         )
         rates.append(failures / int(lasted))
         before = _means_before(past, rates[-1] / ratio, rng)
@@ -71,13 +70,13 @@ def addition_failures(
     """
     found = []
     for _ in range(histories):
-        periods, rate = _log_uniform((30, 0.3), (600, 30), rng)
+        periods, rate = log_uniform((30, 0.3), (600, 30), rng)
         counts = rng.poisson(rate, int(periods))
         added = _added(addition, counts.size, rate, rng)
         times, more = _times(counts, rng), _times(added, rng)
         window = int(rng.choice([7, 14]))
         criterion = int(rng.uniform(0.1, 0.7) * rate * window), window
-        by = counts.size + int(_log_uniform(2 * window, max(counts.size, 90), rng))
+        by = counts.size + int(log_uniform(2 * window, max(counts.size, 90), rng))
         plain, worse = (
             srjax.forecast(_history(*each, layout), forecaster=forecaster)
             for each in ((counts, times), (counts + added, np.append(times, more)))
@@ -89,11 +88,11 @@ def addition_failures(
 
 def _means_before(past: str, rate: float, rng: np.random.Generator) -> Floats:
     """The mean count of each period before a rise. They end at `rate`, or at nearly none."""
-    periods = int(_log_uniform(12, 2000, rng))
+    periods = int(log_uniform(12, 2000, rng))
     left = np.linspace(1, 0, periods)
     if past == "quiet":
         busy = np.exp(-np.arange(periods) / (periods * rng.uniform(0.03, 0.15)))
-        return np.asarray(_log_uniform(20, 1000, rng) * busy / busy.sum())
+        return np.asarray(log_uniform(20, 1000, rng) * busy / busy.sum())
     if past == "bursty":
         return rng.gamma(rate, 1, periods)
     return np.asarray(rate * np.exp(left * (rng.uniform(1, 3) if past == "fading" else 0)))
@@ -103,10 +102,10 @@ def _added(addition: str, periods: int, rate: float, rng: np.random.Generator) -
     added = np.zeros(periods, dtype=int)
     if addition == "surge":
         lasted = rng.integers(2, 11)
-        added[-lasted:] = rng.poisson(max(rate, 1) * _log_uniform(2, 30, rng), lasted)
+        added[-lasted:] = rng.poisson(max(rate, 1) * log_uniform(2, 30, rng), lasted)
     else:
         day = rng.integers(periods - 1) if addition == "bulk day" else -1
-        added[day] = max(rate, 2) * _log_uniform(4, 500, rng)
+        added[day] = max(rate, 2) * log_uniform(4, 500, rng)
     return added
 
 
@@ -118,10 +117,6 @@ def _history(counts: Ints, times: Floats, layout: str) -> History:
     if layout == "times":
         return FailureTimes(np.sort(times), counts.size)
     return FailureCounts(np.arange(1, counts.size + 1), counts)
-
-
-def _log_uniform(low: ArrayLike, high: ArrayLike, rng: np.random.Generator) -> Any:
-    return np.exp(rng.uniform(np.log(low), np.log(high)))
 
 
 def main() -> None:

@@ -4,8 +4,10 @@ Without them the forecaster would learn that every rate falls in the end, and th
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from srjax.base.arrays import Floats
@@ -84,6 +86,13 @@ def surging(rng: np.random.Generator) -> History:
         return FailureCounts(ends, counts)
     times = np.repeat(ends, counts) - rng.random(counts.sum()) * np.repeat(widths, counts)
     return FailureTimes(np.sort(times), ends[-1])
+
+
+def log_uniform(
+    low: ArrayLike, high: ArrayLike, rng: np.random.Generator, size: int | None = None
+) -> Any:
+    """Draws whose logs are uniform."""
+    return np.exp(rng.uniform(np.log(low), np.log(high), size))
 
 
 def _shape(rng: np.random.Generator) -> Mean:

@@ -74,7 +74,7 @@ class Split(NamedTuple):
 
 
 class _Cells(NamedTuple):
-    """The periods, or for failure times equal bins, that are still in the background."""
+    """The periods, or for failure times equal bins."""
 
     starts: Floats
     ends: Floats
@@ -107,7 +107,8 @@ def split_history(history: History) -> Split:
     latest, surge = scan.at_the_end(room), None
     rise = scan.rise(latest)
     if found := scan.surge(latest, _SURGE_LEVEL):
-        room, (surge, scan) = room - scan.size + found[1].size, found
+        room -= scan.size - found[1].size
+        surge, scan = found
         # A spike on top of a surge is found first, so the search goes on before it.
         if found := scan.surge(scan.at_the_end(room), _PLAIN_SURGE):
             surge, scan = _joined(found[0], surge), found[1]

@@ -42,6 +42,17 @@ def draw_waits(
     return futures.waits.reshape(repeats, -1)
 
 
+def means_between(log_totals: Floats, factors: Floats | float = 1.0) -> Floats:
+    """Each period's mean count, from the logs of the running totals, indexed [period, future]."""
+    # Where the total has stopped growing, rounding can leave a step just below 0.
+    means = np.maximum(np.diff(_means(log_totals, factors), axis=0, prepend=0.0), 0)
+    return np.where(log_totals >= math.log(_LARGEST_MEAN), _LARGEST_MEAN, means)
+
+
+def _means(logs: Floats, factors: Floats | float) -> Floats:
+    return np.asarray(np.exp(np.minimum(logs, math.log(_LARGEST_MEAN))) * factors)
+
+
 class _Futures:
     """Each array has an entry for each future. `waits` is filled in as they meet the criterion."""
 
@@ -92,7 +103,8 @@ class _Futures:
         while waiting.size and start <= longest:
             edges = start * _FAR_STEP ** np.arange(_BATCH + 1)
             logs = self.scenarios.log_intensity(self.end + (edges[1:] + edges[:-1]) / 2)
-            means = self._means(logs + math.log(self.window), waiting)
+            logs = logs[:, self.scenario[waiting]] + math.log(self.window)
+            means = _means(logs, self.factors[waiting])
             hazards = self._hazard(means, waiting) / self.window
             total = np.cumsum(hazards * np.diff(edges)[:, None], axis=0)
             done = total[-1] > needed
@@ -114,15 +126,9 @@ class _Futures:
         ends = np.sort(np.append(some, even))
         return ends[np.diff(ends, append=2.0) > ROUNDING]
 
-    def _means(self, logs: Floats, waiting: Ints) -> Floats:
-        capped = np.minimum(logs[:, self.scenario[waiting]], math.log(_LARGEST_MEAN))
-        return np.asarray(np.exp(capped) * self.factors[waiting])
-
     def _draw_counts(self, edges: Floats, waiting: Ints) -> Floats:
         logs = self.scenarios.log_expected(self.end + edges[0], self.end + edges[1:])
-        # Where the total has stopped growing, rounding can leave a step just below 0.
-        means = np.maximum(np.diff(self._means(logs, waiting), axis=0, prepend=0.0), 0)
-        means[logs[:, self.scenario[waiting]] >= math.log(_LARGEST_MEAN)] = _LARGEST_MEAN
+        means = means_between(logs[:, self.scenario[waiting]], self.factors[waiting])
         scales = self.scenarios.overdispersion[self.scenario[waiting]]
         spread = scales > 0
         means[:, spread] = self.rng.gamma(means[:, spread] / scales[spread], scales[spread])

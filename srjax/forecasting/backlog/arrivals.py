@@ -6,11 +6,10 @@ import numpy as np
 
 from srjax.base.arrays import Floats
 from srjax.forecasting.backlog.draws import negative_binomial, uniforms
+from srjax.forecasting.criterion_waits import means_between
 from srjax.forecasting.scenarios import KNOWN_COUNTS, Scenarios
 
 _LAGS = np.array([0.0, 1, 3, 7, 14, 21, 28, 42, 56, 84, 126, 182, 364, 728])
-_LARGEST_MEAN = 1e13
-"""No criterion is met at this many bugs in a period, and sums of them are still exact."""
 
 
 def edges_before(wait: float) -> Floats:
@@ -32,10 +31,7 @@ def draw_arrivals(
     bounds = np.cumsum(scenarios.weights)
     chosen = np.searchsorted(bounds, places * bounds[-1])
     logs = scenarios.log_expected(times[0], times[1:])[:, chosen] + math.log(factor)
-    totals = np.exp(np.minimum(logs, math.log(_LARGEST_MEAN)))
-    # Where the total has stopped growing, rounding can leave a step just below 0.
-    means = np.maximum(np.diff(totals, axis=0, prepend=0.0), 0)
-    means[logs >= math.log(_LARGEST_MEAN)] = _LARGEST_MEAN
+    means = means_between(logs)
     if scenarios.overdispersion[0] == KNOWN_COUNTS:
         return np.asarray(np.round(means), dtype=float)
     if (shape := scenarios.factor_shape) < math.inf:
